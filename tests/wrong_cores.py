@@ -6,7 +6,16 @@ With no mistake they are right cores, so a failure is the mistake's doing.
 from amaranth import Cat, Module, Mux, Signal
 
 from ledchips import ICND2019, SCT2167, TB62708N, Role, find_chip
-from ledchips.core import clock_from_pin
+from ledchips.domains import (
+    BLANKING,
+    CLOSING,
+    COUNTING,
+    FALLING,
+    LATCHING,
+    OPENING,
+    SHIFTING,
+    clock_from_pin,
+)
 
 
 def column_core(base, mistake=None):
@@ -14,15 +23,15 @@ def column_core(base, mistake=None):
         def elaborate(self, platform):
             m = Module()
             clock, latch = self.pin(Role.CLOCK), self.pin(Role.LATCH)
-            clock_from_pin(m, "shifting", clock)
-            clock_from_pin(m, "falling", clock, "neg")
-            clock_from_pin(m, "opening", latch)
-            clock_from_pin(m, "closing", latch, "neg")
+            clock_from_pin(m, SHIFTING, clock)
+            clock_from_pin(m, FALLING, clock, "neg")
+            clock_from_pin(m, OPENING, latch)
+            clock_from_pin(m, CLOSING, latch, "neg")
 
             shift = Signal(self.datasheet.width)
             late = Signal()
-            m.d.shifting += shift.eq(Cat(self.pin(Role.DATA), shift[:-1]))
-            m.d.falling += late.eq(shift[-1])
+            m.d[SHIFTING] += shift.eq(Cat(self.pin(Role.DATA), shift[:-1]))
+            m.d[FALLING] += late.eq(shift[-1])
             serial = late if mistake == "late_serial_out" else shift[-1]
             m.d.comb += self.pin(Role.SERIAL_OUT).eq(serial)
             if self.datasheet.has(Role.SERIAL_OUT_FALLING):
@@ -31,10 +40,10 @@ def column_core(base, mistake=None):
 
             held = Signal.like(shift)
             if mistake == "edge_triggered_latch":
-                m.d.opening += held.eq(shift)
+                m.d[OPENING] += held.eq(shift)
                 word = held
             else:
-                m.d.closing += held.eq(shift)
+                m.d[CLOSING] += held.eq(shift)
                 word = Mux(self.wrong_bypass(m, latch), shift, held)
 
             enable = self.pin(Role.ENABLE)
@@ -51,8 +60,8 @@ def column_core(base, mistake=None):
                 return self._bypass(m)
             opened = Signal()
             closed = Signal()
-            m.d.opening += opened.eq(~closed)
-            m.d.closing += closed.eq(opened)
+            m.d[OPENING] += opened.eq(~closed)
+            m.d[CLOSING] += closed.eq(opened)
             return (opened ^ closed) | latch if mistake == "first_close_flash" else opened ^ closed
 
     return Column
@@ -62,25 +71,28 @@ def row_core(mistake=None):
     class Row(ICND2019):
         def elaborate(self, platform):
             m = Module()
-            clock_from_pin(m, "shifting", self.dck)
-            clock_from_pin(m, "counting", self.rck)
+            clock_from_pin(m, SHIFTING, self.dck)
+            clock_from_pin(m, COUNTING, self.rck)
             shift = Signal(8)
-            m.d.shifting += shift.eq(Cat(self.sdi, shift[:-1]))
+            m.d[SHIFTING] += shift.eq(Cat(self.sdi, shift[:-1]))
             m.d.comb += [self.out_n.eq(~shift), self.sdo.eq(shift[-1])]
 
             started = Signal()
             seen = Signal()
             count = Signal(5)
-            m.d.shifting += seen.eq(started)
+            m.d[SHIFTING] += seen.eq(started)
             stuck = 0 if mistake == "counter_wraps" else count == 31
             following = Mux(stuck, count, count + 1)
             first = {"counter_off_by_one": 2, "counter_never_cleared": following}.get(mistake, 1)
             with m.If(1 if mistake == "counts_while_clock_high" else ~self.dck):
-                m.d.counting += [started.eq(~seen), count.eq(Mux(started ^ seen, following, first))]
+                m.d[COUNTING] += [
+                    started.eq(~seen),
+                    count.eq(Mux(started ^ seen, following, first)),
+                ]
 
             register = Signal(4, init=0b1111)
             with m.If((started ^ seen) & (count[3] ^ count[4])):
-                m.d.shifting += register.eq(Cat(count[:3], count[4]))
+                m.d[SHIFTING] += register.eq(Cat(count[:3], count[4]))
             m.d.comb += self.cfg.eq(register)
             return m
 
@@ -93,16 +105,16 @@ def edge_core(mistake=None):
             m = Module()
             clear = ~self.srclr_n
             at_once = mistake != "clear_waits_for_clock"
-            clock_from_pin(m, "shifting", self.srclk, clear=clear if at_once else None)
+            clock_from_pin(m, SHIFTING, self.srclk, clear=clear if at_once else None)
             shift = Signal(8)
             shifted = Cat(self.ser, shift[:-1])
-            m.d.shifting += shift.eq(shifted if at_once else Mux(clear, 0, shifted))
+            m.d[SHIFTING] += shift.eq(shifted if at_once else Mux(clear, 0, shifted))
 
             edge = "neg" if mistake == "latches_on_the_fall" else "pos"
             reaches = mistake == "clear_reaches_outputs"
-            clock_from_pin(m, "latching", self.rclk, edge, clear=clear if reaches else None)
+            clock_from_pin(m, LATCHING, self.rclk, edge, clear=clear if reaches else None)
             held = Signal(8)
-            m.d.latching += held.eq(shift)
+            m.d[LATCHING] += held.eq(shift)
             word = Mux(self.rclk, shift, held) if mistake == "open_while_high" else held
             serial = shift[-1] & ~self.oe_n if mistake == "enable_gates_serial_out" else shift[-1]
             m.d.comb += [self.q.eq(Mux(self.oe_n, 0, word)), self.ser_out.eq(serial)]
@@ -121,9 +133,9 @@ def two_stage_core(mistake=None):
             if mistake == "one_stage":
                 return word, self.oe_n
             if mistake == "copies_as_enable_rises":
-                clock_from_pin(m, "blanking", self.oe_n)
+                clock_from_pin(m, BLANKING, self.oe_n)
                 shown = Signal(16)
-                m.d.blanking += shown.eq(word)
+                m.d[BLANKING] += shown.eq(word)
                 return shown, self.oe_n
             shown, dark = super()._second_stage(m, word)
             return shown, self.oe_n if mistake == "stale_flash_on_enable" else dark
@@ -143,9 +155,9 @@ def command_core(chip, mistake=None):
             following = Mux(stuck, count, count + 1)
             first = {"length_off_by_one": 2, "length_never_cleared": following}.get(mistake, 1)
             with m.If(self.le):
-                m.d.shifting += started.eq(~ended)
-                m.d.shifting += count.eq(Mux(started ^ ended, following, first))
-            m.d.closing += ended.eq(started)
+                m.d[SHIFTING] += started.eq(~ended)
+                m.d[SHIFTING] += count.eq(Mux(started ^ ended, following, first))
+            m.d[CLOSING] += ended.eq(started)
 
             clocks = Mux(started ^ ended, count, 0)
             length = [clocks == number for number in range(longest + 1)]

@@ -1,15 +1,14 @@
-"""What all cores share: ports taken from the datasheet, and clock domains taken from pins."""
+"""What all cores share: ports taken from the datasheet, and where their clock comes from."""
 
-import copy
 from collections.abc import Callable
-from types import SimpleNamespace
-from typing import Any, Literal
+from typing import Any
 
-from amaranth import ClockDomain, ClockSignal, Module, Value
+from amaranth import ClockSignal, Module, Value
 from amaranth.lib import wiring
 
+from .bus import Bus, controller_signature
 from .datasheet import Datasheet, Role
-from .deltas import guard_against_races, in_simulator, later
+from .deltas import deltas_held_back, later, race_warning
 from .errors import InputError
 
 __all__ = ["Core"]
@@ -26,41 +25,23 @@ def chip_signature(datasheet: Datasheet, length: int = 1) -> wiring.Signature:
     )
 
 
-def clock_from_pin(
-    m: Module,
-    name: str,
-    pin: Value,
-    edge: Literal["pos", "neg"] = "pos",
-    *,
-    clear: Value | None = None,
-) -> None:
-    """Add a local domain. No system clock samples fast enough for 5 ns setup.
-
-    It has no reset but `clear`, which acts at once and for as long as it is high.
-    """
-    clears = clear is not None
-    domain = ClockDomain(name, clk_edge=edge, reset_less=not clears, async_reset=clears, local=True)
-    m.domains += domain
-    m.d.comb += domain.clk.eq(pin)
-    if clears:
-        m.d.comb += domain.rst.eq(clear)
-
-
 class Pins(wiring.Component):
     """A component with a chip's ports. With a `domain`, that domain's clock replaces the pin."""
 
     datasheet: Datasheet
 
-    def __init__(self, length: int, domain: str | None) -> None:
+    def __init__(self, length: int, domain: str | None, warn_of_races: bool) -> None:
         if domain is not None and (not isinstance(domain, str) or domain in ("", "comb")):
             raise InputError(
                 f'domain is the name of a clock domain, such as "sync", not {domain!r}'
             )
-        self.domain = domain
+        self.domain, self.warn_of_races = domain, warn_of_races
         members = dict(chip_signature(self.datasheet, length).members)
         if domain:
             del members[self.datasheet.port(Role.CLOCK).name]
         super().__init__(wiring.Signature(members))
+        controller = controller_signature(self.datasheet, clock=not domain)
+        self._bus = Bus(controller, {name: getattr(self, name) for name in controller.members})
 
     def pin(self, role: Role) -> Any:
         """The signal of the port that has `role`."""
@@ -68,21 +49,27 @@ class Pins(wiring.Component):
 
     @property
     def bus(self) -> Any:
-        """The inputs alone, for `wiring.connect` to join to a controller's."""
-        members = _controller_members(self.datasheet, clock=not self.domain)
-        signature = _BusSignature({name: member.flip() for name, member in members.items()})
-        return SimpleNamespace(
-            signature=signature, **{name: getattr(self, name) for name in members}
-        )
+        """The inputs alone, for `wiring.connect` to join to a controller's.
 
-    def _inputs(self, m: Module) -> dict[Role, Value]:
-        """The inputs for the logic inside, held back so that none overtakes the clock."""
-        roles = [port.role for port in self.datasheet.inputs]
-        if not self.domain:
-            pins = {role: self.pin(role) for role in roles}
-            return pins | guard_against_races(m, self.datasheet, pins) if in_simulator() else pins
-        others = {role: later(m, self.pin(role), 2)[-1] for role in roles if role is not Role.CLOCK}
-        return others | {Role.CLOCK: ClockSignal(self.domain)}
+        Drive an input through the bus or through its pin, not both.
+        """
+        return self._bus
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        self._circuit(m)
+        self._bus.drive_pins(m)
+        if self.warn_of_races and not self.domain:
+            pins = {port.role: self.pin(port.role) for port in self.datasheet.inputs}
+            m.submodules.races = race_warning(self.datasheet, pins)
+        return m
+
+    def _circuit(self, m: Module) -> None:
+        """From the inputs to the outputs. This is what a family or a chain gives."""
+        raise NotImplementedError
+
+    def _source(self, role: Role) -> Value:
+        return self._bus.source(self.datasheet.port(role).name)
 
 
 class Core(Pins):
@@ -90,13 +77,17 @@ class Core(Pins):
 
     Every input may idle at either level at power-on. No delay of the real part is modelled.
 
-    With a `domain` there is no clock port. The chip shifts as that domain's clock rises, and takes
-    its inputs as the domain's own registers do. The domain's reset does not reach it.
+    With a `domain` there is no clock port, and the chip is synchronous logic. It shifts as that
+    domain's clock rises, and its inputs must come from that domain. The domain's reset does not
+    reach it. Only a row switch's register pulses stay a clock of their own.
 
-    A latch is a register with a bypass, whose select must lose a race with the register. An FPGA
-    flow makes sure of that with `select_delay`, which returns a late copy of the value it is given.
-    `bypass_delay` does the same for the shift register on its way round the latch, which shortens
-    the latch's setup time.
+    Without one, a latch is a register with a bypass, whose select must lose a race with the
+    register. An FPGA flow makes sure of that with `select_delay`, which returns a late copy of the
+    value it is given. `bypass_delay` does the same for the shift register on its way round the
+    latch, which shortens the latch's setup time.
+
+    `warn_of_races` is for simulation. It adds logic that prints a warning if the data or the latch
+    changes as the clock pin rises, and gets there first.
     """
 
     def __init__(
@@ -105,11 +96,11 @@ class Core(Pins):
         domain: str | None = None,
         select_delay: SelectDelay | None = None,
         bypass_delay: SelectDelay | None = None,
+        warn_of_races: bool = False,
     ) -> None:
         self.select_delay: SelectDelay = select_delay or (lambda _, select: select)
         self.bypass_delay: SelectDelay = bypass_delay or (lambda _, shift: shift)
-        self._may_race = True
-        super().__init__(1, domain)
+        super().__init__(1, domain, warn_of_races)
 
     @classmethod
     def controller_signature(cls, *, clock: bool = True) -> wiring.Signature:
@@ -117,34 +108,15 @@ class Core(Pins):
 
         Leave out the `clock` for a chip that has a `domain`.
         """
-        return wiring.Signature(_controller_members(cls.datasheet, clock))
+        return controller_signature(cls.datasheet, clock=clock)
 
-    def elaborate(self, platform: object) -> Module:
-        if not (self.domain or (self._may_race and in_simulator())):
-            return self._circuit()
-        ahead = Module()
-        inputs = self._inputs(ahead)
-        behind = copy.copy(self)
-        for port in self.datasheet.inputs:
-            setattr(behind, port.name, inputs[port.role])
-        m = behind._circuit()
-        m.submodules.inputs = ahead
-        return m
+    def _input(self, m: Module, role: Role) -> Value:
+        """An input, for the logic inside.
 
-    def _circuit(self) -> Module:
-        """The chip on its pins. This is what a family gives."""
-        raise NotImplementedError
-
-
-def _controller_members(datasheet: Datasheet, clock: bool) -> dict[str, Any]:
-    return {
-        port.name: wiring.Out(1, init=int(port.role in (Role.ENABLE, Role.CLEAR)))
-        for port in datasheet.inputs
-        if clock or port.role is not Role.CLOCK
-    }
-
-
-class _BusSignature(wiring.Signature):
-    def is_compliant(self, obj: object, **_: object) -> bool:
-        """A chip's inputs start low, which counts for nothing once a controller drives them."""
-        return True
+        A domain's clock drives a local domain, as the pin would. So the core ignores the domain's
+        reset, even an asynchronous one, and takes the rising edge, whichever the domain takes.
+        """
+        if self.domain and role is Role.CLOCK:
+            return ClockSignal(self.domain)
+        deltas = deltas_held_back(self.datasheet, role, in_domain=bool(self.domain))
+        return later(m, self._source(role), deltas)[-1]

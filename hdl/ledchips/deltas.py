@@ -4,21 +4,16 @@ So a clock that passes through a port comes later than its domain's registers se
 that they launch can overtake it. In a netlist these assignments are plain wires.
 """
 
-import traceback
 from collections.abc import Mapping
 
-from amaranth import Cat, ClockDomain, ClockSignal, Const, Module, Print, Signal, Value
+from amaranth import Cat, Const, Module, Print, Signal, Value
 
 from .datasheet import Datasheet, Family, Role
+from .domains import PREFIX, clock_from_pin
 
 _DEPTH = 8
 """A race is noticed if the clock passes up to this many more assignments than the data."""
-
-
-def in_simulator() -> bool:
-    """Whether a `Simulator` is elaborating. Its platform is None, but so is `verilog.convert`'s."""
-    modules = (frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(None))
-    return any(name.startswith("amaranth.sim.") for name in modules)
+_RISE, _FALL = f"{PREFIX}race_rise", f"{PREFIX}race_fall"
 
 
 def later(m: Module, value: Value, deltas: int) -> list[Value]:
@@ -30,39 +25,43 @@ def later(m: Module, value: Value, deltas: int) -> list[Value]:
     return copies
 
 
-def guard_against_races(
-    m: Module, datasheet: Datasheet, pins: Mapping[Role, Value]
-) -> dict[Role, Value]:
-    """The inputs that a chip is to take in place of `pins`, so that none overtakes the clock in it.
+def deltas_held_back(datasheet: Datasheet, role: Role, *, in_domain: bool) -> int:
+    """How long a core holds an input back, so that it cannot overtake the clock inside the core.
 
-    One that has done so before it reaches the pins is reported, once.
+    The clock takes one assignment to reach the core's registers. A domain's inputs get a second,
+    for when they are launched by the clock from which the domain's own is assigned.
     """
-    m.submodules.races = races = Module()
+    if in_domain:
+        return 2
+    # A 595's latch is a clock itself, and may be tied to the other.
+    return int(role is Role.DATA or (role is Role.LATCH and datasheet.family is not Family.EDGE))
+
+
+def race_warning(datasheet: Datasheet, pins: Mapping[Role, Value]) -> Module:
+    """Prints once if the data or the latch has overtaken the clock on its way to the pins."""
+    m = Module()
     clock, latch = pins[Role.CLOCK], pins.get(Role.LATCH, Const(0))
-    for name, edge in ("race_rise", "pos"), ("race_fall", "neg"):
-        races.domains += ClockDomain(name, clk_edge=edge, reset_less=True, local=True)
-        races.d.comb += ClockSignal(name).eq(clock)
+    clock_from_pin(m, _RISE, clock)
+    clock_from_pin(m, _FALL, clock, "neg")
     # The 1 arrives when power-on has settled, before which a clock's first level is an edge.
-    copies = later(races, Cat(pins[Role.DATA], latch, 1), _DEPTH + 1)
+    copies = later(m, Cat(pins[Role.DATA], latch, 1), _DEPTH + 1)
     (data, latch_now, _), (data_before, latch_before, powered) = copies[1], copies[-1]
 
-    guarded = {Role.DATA: data}
     early_data, early_latch, warned = (Signal(name="") for _ in range(3))
-    races.d.race_rise += early_data.eq(powered & (data != data_before))
+    m.d[_RISE] += early_data.eq(powered & (data != data_before))
     if datasheet.family is Family.EDGE:
         # This latch may be tied to the clock, and then it has fallen when the clock has.
-        races.d.race_rise += early_latch.eq(powered & latch_now & ~latch_before)
+        m.d[_RISE] += early_latch.eq(powered & latch_now & ~latch_before)
         early_latch &= latch
     elif Role.LATCH in pins:
-        races.d.race_rise += early_latch.eq(powered & ~copies[2][1] & latch_before)
-        guarded[Role.LATCH] = latch_now
+        m.d[_RISE] += early_latch.eq(powered & ~copies[2][1] & latch_before)
 
-    with races.If(early_data & ~warned):
-        races.d.race_fall += warned.eq(1), Print(_warning(datasheet, Role.DATA))
+    with m.If(early_data & ~warned):
+        m.d[_FALL] += warned.eq(1), Print(_warning(datasheet, Role.DATA))
     if Role.LATCH in pins:
-        with races.Elif(early_latch & ~warned):
-            races.d.race_fall += warned.eq(1), Print(_warning(datasheet, Role.LATCH))
-    return guarded
+        with m.Elif(early_latch & ~warned):
+            m.d[_FALL] += warned.eq(1), Print(_warning(datasheet, Role.LATCH))
+    return m
 
 
 def _warning(datasheet: Datasheet, role: Role) -> str:

@@ -2,6 +2,7 @@
 """A core inside a clocked design: its clock, and its bus."""
 
 from itertools import product
+from types import SimpleNamespace
 
 import pytest
 from amaranth import ClockDomain, ClockSignal, Module, Mux, ResetSignal, Signal
@@ -69,24 +70,29 @@ def test_clocked_from_a_domain(name, data_hops, capsys):
     assert capsys.readouterr().out == ""
 
 
-@pytest.mark.parametrize(
-    "make", [lambda: Chain(SCT2167, 2), find_chip("tb62708n"), lambda: Chain("74hc595", 2)]
-)
+@pytest.mark.parametrize("name", ["sct2167", "tb62708n", "74hc595"])
 @pytest.mark.parametrize(
     ("clock", "data", "latch"), [*product([1, 2], [0, 1, 2], [0, 2]), (7, 0, 0)]
 )
-def test_a_domains_clock_on_the_pin_is_right_or_loud(make, clock, data, latch, capsys):
-    word = shown(make(), lambda m: through(m, ClockSignal(), clock - 1), data, latch)
+def test_a_domains_clock_on_the_pin_is_right_or_warned_of(name, clock, data, latch, capsys):
+    def word(**options):
+        chip = find_chip(name)
+        chips = Chain(chip, 2, **options) if chip.datasheet.width == 8 else chip(**options)
+        return shown(chips, lambda m: through(m, ClockSignal(), clock - 1), data, latch)
+
+    unasked = word()
+    assert capsys.readouterr().out == ""
+    assert word(warn_of_races=True) == unasked
     warnings = capsys.readouterr().out.splitlines()
     if clock <= min(data, latch):
-        assert (word, warnings) == (WORD, [])
-    elif word != WORD or clock > data:
+        assert (unasked, warnings) == (WORD, [])
+    elif unasked != WORD or clock > data:
         assert len(warnings) == 1 and 'domain="sync"' in warnings[0]
 
 
 def test_a_595_with_its_clocks_tied_is_one_behind(capsys):
     m = Module()
-    m.submodules.chip = chip = find_chip("74hc595")()
+    m.submodules.chip = chip = find_chip("74hc595")(warn_of_races=True)
     m.d.comb += [chip.srclk.eq(ClockSignal()), chip.rclk.eq(ClockSignal())]
     m.d.comb += [chip.ser.eq(1), chip.srclr_n.eq(1)]
     m.domains.sync = ClockDomain()
@@ -103,12 +109,25 @@ def test_a_595_with_its_clocks_tied_is_one_behind(capsys):
 
 
 def test_the_other_edge_is_no_race(capsys):
-    shown(Chain(SCT2167, 2), lambda m: ~ClockSignal())
+    shown(Chain(SCT2167, 2, warn_of_races=True), lambda m: ~ClockSignal())
     assert capsys.readouterr().out == ""
 
 
-def test_the_warning_is_in_no_netlist():
-    assert "$print" not in rtlil.convert(Chain(SCT2167, 2))
+def test_a_netlist_is_the_same_when_it_is_made_in_a_testbench():
+    def convert():
+        return rtlil.convert(Chain(SCT2167, 2), emit_src=False)
+
+    made = []
+
+    async def testbench(ctx):
+        made.append(convert())
+
+    simulator = Simulator(Module())
+    simulator.add_testbench(testbench)
+    simulator.run()
+    assert made == [convert()]
+    assert "$print" not in made[0]
+    assert "$print" in rtlil.convert(Chain(SCT2167(warn_of_races=True), 2))
 
 
 def test_a_domains_reset_does_not_reach_the_chip():
@@ -136,6 +155,8 @@ def test_a_controller_connects(chip, domain):
     controller = chip.controller_signature(clock=not domain).create()
     m = Module()
     m.submodules.chips = chips = Chain(chip, 2, domain=domain)
+    assert wiring.Signature.is_compliant(chips.bus.signature, chips.bus)
+    assert chips.signature.is_compliant(chips)
     wiring.connect(m, controller, chips.bus)
 
     async def testbench(ctx):
@@ -147,6 +168,35 @@ def test_a_controller_connects(chip, domain):
     idle_high = {p.name for p in chip.datasheet.inputs if p.role in (Role.ENABLE, Role.CLEAR)}
     assert len(controller.signature.members) == len(chip.datasheet.inputs) - bool(domain)
     simulator = Simulator(m)
+    simulator.add_testbench(testbench)
+    simulator.run()
+
+
+def test_the_bus_is_held_to_its_signature():
+    bus = SCT2167().bus
+    wrong = SimpleNamespace(signature=bus.signature, clk=bus.clk, sdi=bus.sdi, la=bus.la)
+    wrong.oe_n = Signal(init=0)
+    assert not bus.signature.is_compliant(wrong)
+    wrong.oe_n = bus.oe_n
+    assert bus.signature.is_compliant(wrong)
+
+
+@pytest.mark.parametrize("way", ["pins", "bus", "bus, taken early"])
+def test_a_testbench_may_set_the_pins_or_the_bus(way):
+    chip = SCT2167()
+    assert "oe_n" in chip.bus.signature.members  # a look at the bus takes no pin
+    early = chip.bus.oe_n if way == "bus, taken early" else None
+
+    async def testbench(ctx):
+        inputs = chip if way == "pins" else chip.bus
+        for name in "sdi", "la", "clk":
+            ctx.set(getattr(inputs, name), 1)
+        assert ctx.get(~chip.out_n) == (early is None)  # a pin starts low, and the bus dark
+        for dark in 1, 0:
+            ctx.set(inputs.oe_n if early is None else early, dark)
+            assert (ctx.get(~chip.out_n), ctx.get(chip.oe_n)) == (not dark, dark)
+
+    simulator = Simulator(chip)
     simulator.add_testbench(testbench)
     simulator.run()
 

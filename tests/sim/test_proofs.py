@@ -1,8 +1,8 @@
 import pytest
-from some_parts import EVERY_PART, quick_or_sweep
+from some_parts import ALL_PARTS, EVERY_PART, quick_or_sweep
 from wrong_cores import WRONG_CORES
 
-from ledchips import Family
+from ledchips import SCT2167, TB62708N, Family, find_chip
 from ledchips_sim import prove
 
 # A proof knows no delta cycles, so to it these are right; the cocotb suite catches them.
@@ -22,6 +22,22 @@ def test_core_equals_the_textbook(chip):
     proof = prove(chip)
     assert proof.proved
     assert len(proof.covers) == COVERS.get(chip.datasheet.family, 4)
+
+
+@pytest.mark.parametrize("chip", quick_or_sweep(ALL_PARTS, [TB62708N, find_chip("fm6126a")]))
+def test_core_in_a_domain_equals_the_textbook(chip):
+    proof = prove(chip, in_domain=True)
+    assert proof.proved
+    assert len(proof.covers) == (COVERS | {Family.EDGE: 3}).get(chip.datasheet.family, 4)
+
+
+def test_a_latch_that_is_a_cycle_late_in_a_domain_has_a_counterexample():
+    class Late(SCT2167):
+        def _synchronous_latch(self, m, shift):
+            _, held = super()._synchronous_latch(m, shift)
+            return held, held
+
+    assert prove(Late, in_domain=True).counterexample_steps is not None
 
 
 @pytest.mark.parametrize(

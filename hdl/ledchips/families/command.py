@@ -1,14 +1,14 @@
 """A shift register whose latch pulses are commands, told apart by the clocks that they span."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import reduce
 from operator import or_
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 
-from ..core import clock_from_pin
-from ..datasheet import Role
-from ._column import Column
+from ..datasheet import Commands, Role
+from ..domains import CLOSING, SHIFTING, clock_from_pin
+from ._column import Column, bypassed_register
 
 
 class Command(Column):
@@ -17,28 +17,21 @@ class Command(Column):
     def _latch(self, m: Module, shift: Value) -> Value:
         commands = self.datasheet.commands
         assert commands
-        clock_from_pin(m, "closing", self.pin(Role.LATCH), "neg")
+        clock_from_pin(m, CLOSING, self._input(m, Role.LATCH), "neg")
         length = self._length(m, max(commands.lengths))
-
-        def any_of(lengths: Iterable[int]) -> Value:
-            return reduce(or_, (length[clocks] for clocks in lengths))
 
         registers = []
         for number, write in enumerate(commands.writes, 1):
             registers.append(Signal(self.datasheet.width, name=f"register{number}"))
             with m.If(length[write.length]):
-                m.d.closing += registers[-1].eq(shift)
+                m.d[CLOSING] += registers[-1].eq(shift)
         m.d.comb += self.pin(Role.CONFIG).eq(Cat(registers))
 
-        latching = any_of(commands.latch)
-        if commands.ready:
-            number, bit = commands.ready
-            latching |= registers[number - 1][bit] & any_of(commands.latch_once_ready)
         latches = Signal()
-        m.d.comb += latches.eq(latching)
+        m.d.comb += latches.eq(_latches(commands, length, registers))
         held = Signal(self.datasheet.width)
         with m.If(latches):
-            m.d.closing += held.eq(shift)
+            m.d[CLOSING] += held.eq(shift)
         return held
 
     def _length(self, m: Module, longest: int) -> Value:
@@ -53,7 +46,35 @@ class Command(Column):
         counted = Signal(longest)
         length = Signal(longest + 1)
         m.d.comb += length.eq(Mux(started ^ ended, Cat(0, counted), Const(1, len(length))))
-        with m.If(self.pin(Role.LATCH)):
-            m.d.shifting += [started.eq(~ended), counted.eq(length[:-1])]
-        m.d.closing += ended.eq(started)
+        with m.If(self._input(m, Role.LATCH)):
+            m.d[SHIFTING] += [started.eq(~ended), counted.eq(length[:-1])]
+        m.d[CLOSING] += ended.eq(started)
         return length
+
+    def _synchronous_latch(self, m: Module, shift: Value) -> tuple[Value, Value]:
+        commands = self.datasheet.commands
+        assert commands
+        latch = self._input(m, Role.LATCH)
+        length = Signal(max(commands.lengths) + 1, init=1)
+        m.d[SHIFTING] += length.eq(Mux(latch, Cat(0, length[:-1]), 1))
+        ended = Mux(latch, 0, Cat(0, length[1:]))  # the length, in the cycle when the latch falls
+
+        registers = [
+            bypassed_register(m, f"register{number}", shift, load=ended[write.length])[0]
+            for number, write in enumerate(commands.writes, 1)
+        ]
+        m.d.comb += self.pin(Role.CONFIG).eq(Cat(registers))
+        return bypassed_register(m, "held", shift, load=_latches(commands, ended, registers))
+
+
+def _latches(commands: Commands, length: Value, registers: Sequence[Value]) -> Value:
+    """Whether a command sends the word to the outputs. `length` has a bit for each length."""
+
+    def any_of(lengths: Iterable[int]) -> Value:
+        return reduce(or_, (length[clocks] for clocks in lengths))
+
+    latches = any_of(commands.latch)
+    if commands.ready:
+        number, bit = commands.ready
+        latches |= registers[number - 1][bit] & any_of(commands.latch_once_ready)
+    return latches

@@ -2,9 +2,9 @@
 
 from amaranth import Module, Signal, Value
 
-from ..core import clock_from_pin
 from ..datasheet import Role
-from ._column import Column
+from ..domains import LATCHING, SHIFTING, clock_from_pin
+from ._column import Column, bypassed_register
 
 
 class Edge(Column):
@@ -14,7 +14,13 @@ class Edge(Column):
     """
 
     def _latch(self, m: Module, shift: Value) -> Value:
-        clock_from_pin(m, "latching", self.pin(Role.LATCH))
+        clock_from_pin(m, LATCHING, self._input(m, Role.LATCH))
         held = Signal(self.datasheet.width)
-        m.d.latching += held.eq(shift)
+        m.d[LATCHING] += held.eq(shift)
         return held
+
+    def _synchronous_latch(self, m: Module, shift: Value) -> tuple[Value, Value]:
+        latch = self._input(m, Role.LATCH)
+        was_high = Signal()
+        m.d[SHIFTING] += was_high.eq(latch)
+        return bypassed_register(m, "held", shift, load=latch & ~was_high)

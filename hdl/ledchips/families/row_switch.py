@@ -7,8 +7,9 @@ from typing import Any
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, enum
 
-from ..core import Core, clock_from_pin
+from ..core import Core
 from ..datasheet import Role
+from ..domains import COUNTING, SHIFTING, clock_from_pin
 
 
 class RowSwitch(Core):
@@ -28,16 +29,15 @@ class RowSwitch(Core):
             fields = {"__annotations__": {"level": cls.Level, "model": cls.Model}}
             cls.Config = new_class("Config", (data.Struct,), None, lambda body: body.update(fields))
 
-    def _circuit(self) -> Module:
-        m = Module()
+    def _circuit(self, m: Module) -> None:
         facts = self.datasheet.register
         assert facts
-        clock = self.pin(Role.CLOCK)
-        clock_from_pin(m, "shifting", clock)
-        clock_from_pin(m, "counting", self.pin(Role.CONFIG_CLOCK))
+        clock = self._input(m, Role.CLOCK)
+        clock_from_pin(m, SHIFTING, clock)
+        clock_from_pin(m, COUNTING, self._input(m, Role.CONFIG_CLOCK))
 
         shift = Signal(self.datasheet.width)
-        m.d.shifting += shift.eq(Cat(self.pin(Role.DATA), shift[:-1]))
+        m.d[SHIFTING] += shift.eq(Cat(self._input(m, Role.DATA), shift[:-1]))
         m.d.comb += [
             self.pin(Role.OUTPUTS).eq(shift if self.datasheet.lit_level else ~shift),
             self.pin(Role.SERIAL_OUT).eq(shift[-1]),
@@ -49,7 +49,7 @@ class RowSwitch(Core):
         started_seen = Signal()
         armed = Signal()
         armed_seen = Signal()
-        m.d.shifting += [started_seen.eq(started), armed_seen.eq(armed)]
+        m.d[SHIFTING] += [started_seen.eq(started), armed_seen.eq(armed)]
 
         # `count` is the pulses so far less 8, so it is the register's next value. Its first wrap
         # arms the write and its second cancels it. The lone pulse that many controllers send
@@ -66,7 +66,7 @@ class RowSwitch(Core):
         ]
         after_one_pulse = (1 - facts.first_count) % len(facts.counts)
         with m.If(~clock):
-            m.d.counting += [
+            m.d[COUNTING] += [
                 started.eq(~started_seen),
                 count.eq(Mux(counting, _incremented(count), after_one_pulse)),
                 armed.eq(Mux(wraps, ~armed_seen, armed)),
@@ -75,9 +75,8 @@ class RowSwitch(Core):
 
         register = Signal(facts.width, init=facts.default)
         with m.If(pending & ~too_many):
-            m.d.shifting += register.eq(count)
+            m.d[SHIFTING] += register.eq(count)
         m.d.comb += self.pin(Role.CONFIG).eq(register)
-        return m
 
 
 def _incremented(value: Value) -> Value:

@@ -1,9 +1,9 @@
 """A shift register, a latch that is open while its pin is high, and a gate."""
 
-from amaranth import Module, Mux, Signal, Value
+from amaranth import Cat, Module, Mux, Signal, Value
 
-from ..core import clock_from_pin
 from ..datasheet import Role
+from ..domains import CLOSING, OPENING, SHIFTING, clock_from_pin
 from ._column import Column
 
 
@@ -15,10 +15,11 @@ class Transparent(Column):
     """
 
     def _latch(self, m: Module, shift: Value) -> Value:
-        clock_from_pin(m, "opening", self.pin(Role.LATCH))
-        clock_from_pin(m, "closing", self.pin(Role.LATCH), "neg")
+        latch = self._input(m, Role.LATCH)
+        clock_from_pin(m, OPENING, latch)
+        clock_from_pin(m, CLOSING, latch, "neg")
         held = Signal(self.datasheet.width)
-        m.d.closing += held.eq(shift)
+        m.d[CLOSING] += held.eq(shift)
 
         word = Signal(self.datasheet.width)
         select = self.select_delay(m, self._bypass(m))
@@ -33,17 +34,25 @@ class Transparent(Column):
         """
         opened = Signal()
         closed = Signal()
-        m.d.opening += opened.eq(~closed)
-        m.d.closing += closed.eq(opened)
+        m.d[OPENING] += opened.eq(~closed)
+        m.d[CLOSING] += closed.eq(opened)
 
         # A latch that is high from power-on has had no rising edge. The clock notices it instead,
         # which is soon enough: before the first clock, `shift` and `held` are equal.
         high_at_clock = Signal()
         ever_closed = Signal()
-        m.d.shifting += high_at_clock.eq(self.pin(Role.LATCH))
-        m.d.closing += ever_closed.eq(1)
+        m.d[SHIFTING] += high_at_clock.eq(self._input(m, Role.LATCH))
+        m.d[CLOSING] += ever_closed.eq(1)
 
         # Kept, so that synthesis cannot fold the extra gate into the multiplexers.
         bypass = Signal(attrs={"keep": 1})
         m.d.comb += bypass.eq((opened ^ closed) | (high_at_clock & ~ever_closed))
         return bypass
+
+    def _synchronous_latch(self, m: Module, shift: Value) -> tuple[Value, Value]:
+        latch = self._input(m, Role.LATCH)
+        held = Signal(self.datasheet.width)
+        shifted = Cat(self._input(m, Role.DATA), shift[:-1])
+        with m.If(latch):
+            m.d[SHIFTING] += held.eq(shifted)
+        return Mux(latch, shift, held), held

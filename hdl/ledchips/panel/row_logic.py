@@ -3,7 +3,7 @@
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 
-from ..core import clock_from_pin
+from ..domains import SHIFTING, clock_from_pin
 from .rows import GROUP, RowScheme
 
 
@@ -32,9 +32,9 @@ class RowLogic(wiring.Component):
 
 
 def _shift_register(m: Module, clock: Value, data: Value, *, length: int, start: int) -> Signal:
-    clock_from_pin(m, "shifting", clock)
+    clock_from_pin(m, SHIFTING, clock)
     stages = Signal(length, init=start)
-    m.d.shifting += stages.eq(Cat(data, stages[:-1]))
+    m.d[SHIFTING] += stages.eq(Cat(data, stages[:-1]))
     return stages
 
 

@@ -26,7 +26,7 @@ module proof (input wire clock, data, latch, enable);
   wire [WIDTH-1:0] book__shift, book__held, book__shown;
   wire [7:0] book__length;
 
-`ifdef LEMMAS
+`ifdef PIN_LEMMAS
   // What induction needs to know of hidden state. These are proved too, never assumed.
   wire [WIDTH-1:0] core__shift, core__held;
   wire [LONGEST:0] core__length;
@@ -42,8 +42,27 @@ module proof (input wire clock, data, latch, enable);
     assert (core__shown == book__shown);
     if (!enable) assert (!core__dark);
   end
-`endif
-`endif
+`endif // HAS_SECOND_STAGE
+`endif // PIN_LEMMAS
+
+`ifdef DOMAIN_LEMMAS
+  wire [WIDTH-1:0] core__shift, core__held, core__held_next;
+  wire [LONGEST:0] core__length;
+  always @* begin
+    assert (core__shift == book__shift);
+    assert (core__held_next == book__held);
+    if (latch || !moved) assert (core__length == (LONGEST + 1)'(256'b1 << book__length));
+    if (latch && !moved) assert (book__length != 0);
+  end
+`ifdef HAS_SECOND_STAGE
+  wire [WIDTH-1:0] core__shown_next;
+  wire core__was_dark;
+  always @* begin
+    if (!enable) assert (core__shown_next == book__shown);
+    if (!moved) assert (core__was_dark == enable && core__held == book__held);
+  end
+`endif // HAS_SECOND_STAGE
+`endif // DOMAIN_LEMMAS
 
 `ifdef SEARCH
   // Only the hunt for a counterexample is narrowed, so that it reaches long commands in seconds:

@@ -1,4 +1,4 @@
-"""Running SymbiYosys on a core's exported Verilog."""
+"""Running SymbiYosys on a core."""
 
 import os
 import re
@@ -8,7 +8,9 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from ledchips import Datasheet, Role, ToolError, find_chip, to_verilog
+from amaranth.back import rtlil
+
+from ledchips import Core, Datasheet, Role, ToolError, find_chip, to_verilog
 from ledchips.chips import ChipLike
 from ledchips.tools import complaints, run_tool
 from ledchips.verilog import text
@@ -18,7 +20,8 @@ __all__ = ["Proof", "prove"]
 # Enough for 40 pulses, the shortest burst that shows a five-bit counter wrapping.
 _SEARCH_STEPS = 90
 _INDUCTION_STEPS = 4
-_DEFINES = {"prove": "-DLEMMAS", "cover": "", "bmc": "-DSEARCH"}
+_DEFINES = {"prove": "-DLEMMAS -DPIN_LEMMAS -DDOMAIN_LEMMAS", "cover": "", "bmc": "-DSEARCH"}
+_DOMAIN = "system"
 _TIMEOUT_S = 300
 
 
@@ -35,23 +38,29 @@ class Proof:
         return self.proved
 
 
-def prove(chip: ChipLike) -> Proof:
-    """Prove by induction, with independent clocks, that a core equals its textbook description."""
+def prove(chip: ChipLike, *, in_domain: bool = False) -> Proof:
+    """Prove by induction that a core equals its textbook description.
+
+    That is the exported Verilog, whose inputs are independent clocks. With `in_domain` it is the
+    netlist of a core that was given a `domain`, for inputs that come from that domain.
+    """
     core = find_chip(chip)
     with tempfile.TemporaryDirectory() as scratch:
         folder, here = Path(scratch), Path(__file__).parent
-        for textbook in here.glob("*_textbook.sv"):
-            shutil.copy(textbook, folder)
+        for included in (*here.glob("*_textbook.sv"), *here.glob("*.vh")):
+            shutil.copy(included, folder)
         proof = (here / f"{core.datasheet.family.value}_proof.sv").read_text()
-        if not core.datasheet.second_stage:  # or its nets would be looked for in the core
-            proof = re.sub(r"`ifdef HAS_SECOND_STAGE.*?`endif", "", proof, flags=re.DOTALL)
+        # Sections that do not apply are cut out, or their nets would be looked for in the core.
+        proof = _without(proof, "PIN_LEMMAS" if in_domain else "DOMAIN_LEMMAS")
+        if not core.datasheet.second_stage:
+            proof = _without(proof, "HAS_SECOND_STAGE")
         (folder / "proof.sv").write_text(proof)
-        verilog = to_verilog(core, name="exported")
-        (folder / "core.v").write_text(verilog)
-        (folder / "core.vh").write_text("\n".join(_core_by_roles(core.datasheet)))
+        netlist = _in_domain(core) if in_domain else to_verilog(core, name="exported")
+        (folder / ("core.il" if in_domain else "core.v")).write_text(netlist)
+        (folder / "core.vh").write_text("\n".join(_core_by_roles(core.datasheet, in_domain)))
 
         lemma_nets = set(re.findall(r"\bcore__(\w+)", proof))
-        lemmas_fit = lemma_nets <= set(re.findall(r"\w+", verilog))
+        lemmas_fit = lemma_nets <= set(re.findall(r"\w+", netlist))
         if lemmas_fit and _sby(folder, "prove", _INDUCTION_STEPS)[0]:
             all_reached, log = _sby(folder, "cover", _SEARCH_STEPS)
             covers = re.findall(r"reached cover statement proof\.(\w+)", log)
@@ -62,20 +71,41 @@ def prove(chip: ChipLike) -> Proof:
         return Proof(False, counterexample_steps=None if agrees else int(steps[-1]))
 
 
-def _core_by_roles(datasheet: Datasheet) -> list[str]:
+def _without(proof: str, section: str) -> str:
+    return re.sub(rf"`ifdef {section}\n.*?`endif // {section}\n", "", proof, flags=re.DOTALL)
+
+
+def _in_domain(core: type[Core]) -> str:
+    netlist: str = rtlil.convert(core(domain=_DOMAIN), name="exported", emit_src=False)
+    return netlist
+
+
+def _core_by_roles(datasheet: Datasheet, in_domain: bool) -> list[str]:
     """The core's instance, on nets named for their roles."""
     nets = {port.name: port.role.name.lower() for port in datasheet.ports}
     nets = {name: "config_out" if net == "config" else net for name, net in nets.items()}
+    assumption = []
+    if in_domain:
+        clocks = Role.CLOCK, Role.CONFIG_CLOCK
+        inputs = [nets[port.name] for port in datasheet.inputs if port.role not in clocks]
+        assumption = [
+            "`define IN_DOMAIN",
+            f"wire {text.bus(len(inputs))}synchronous = {{{', '.join(inputs)}}};",
+            '`include "in_domain.vh"',
+        ]
+        nets[f"{_DOMAIN}_clk"] = nets.pop(datasheet.port(Role.CLOCK).name)
+        nets[f"{_DOMAIN}_rst"] = "reset"
     return [
-        *(f"localparam {name} = {value};" for name, value in _facts(datasheet).items()),
+        *(f"localparam {name} = {value};" for name, value in _facts(datasheet, in_domain).items()),
         *(["`define HAS_SECOND_STAGE"] if datasheet.second_stage else []),
         *(f"`define HAS_{port.role.name}" for port in datasheet.outputs),
         *(f"wire {text.bus(port.width)}{nets[port.name]};" for port in datasheet.outputs),
+        *assumption,
         *text.instance("exported", "core", nets),
     ]
 
 
-def _facts(datasheet: Datasheet) -> dict[str, int | str]:
+def _facts(datasheet: Datasheet, in_domain: bool) -> dict[str, int | str]:
     """The sizes, polarity and command lengths that a textbook takes from a part."""
     facts: dict[str, int | str] = {
         "WIDTH": datasheet.width,
@@ -87,6 +117,8 @@ def _facts(datasheet: Datasheet) -> dict[str, int | str]:
     if commands := datasheet.commands:
         number, bit = commands.ready or (1, 0)
         lengths = ", ".join(f"8'd{write.length}" for write in reversed(commands.writes))
+        # In a domain, every latch pulse spans a clock.
+        latching = {*commands.latch, *commands.latch_once_ready} - ({0} if in_domain else set())
         facts |= {
             "SECOND_STAGE": int(commands.second_stage),
             "LATCH": _mask(commands.latch),
@@ -94,7 +126,7 @@ def _facts(datasheet: Datasheet) -> dict[str, int | str]:
             "READY_BIT": datasheet.width * (number - 1) + bit,
             "REGISTERS": len(commands.writes),
             "WRITES": f"{{{lengths}}}",
-            "SHORTEST_LATCH": min(commands.latch + commands.latch_once_ready),
+            "SHORTEST_LATCH": min(latching),
             "LONGEST": max(commands.lengths),
         }
     return facts
@@ -112,10 +144,13 @@ def _sby(folder: Path, mode: str, depth: int) -> tuple[bool, str]:
         for instance, net in sorted(set(probes))
     )
     sources = "".join(f"{path.name}\n" for path in folder.glob("*.*") if path.suffix != ".sby")
+    core = (
+        "read_rtlil core.il" if (folder / "core.il").exists() else "read_verilog -formal -sv core.v"
+    )
     (folder / f"{mode}.sby").write_text(
         f"[options]\nmode {mode}\ndepth {depth}\nmulticlock on\ntimeout {_TIMEOUT_S}\n"
         "[engines]\nsmtbmc yices\n"
-        f"[script]\nread_verilog -formal -sv {_DEFINES[mode]} core.v proof.sv\n"
+        f"[script]\n{core}\nread_verilog -formal -sv {_DEFINES[mode]} proof.sv\n"
         f"hierarchy -top proof\nproc\nflatten\ncd proof\n{connections}cd\nprep -top proof\n"
         f"[files]\n{sources}"
     )

@@ -1,6 +1,7 @@
 `include "column_textbook.sv"
 
-// Nothing is assumed: any inputs may change at any step, together or apart, from any first levels.
+// On the core's own pins nothing is assumed: any inputs may change at any step, together or apart,
+// from any first levels.
 module proof (input wire clock, data, latch, enable);
   `include "core.vh"  // the core, on nets named for their roles
 
@@ -19,7 +20,7 @@ module proof (input wire clock, data, latch, enable);
   // The script connects each wire `instance__net` to that net.
   wire [WIDTH-1:0] book__shift, book__held;
 
-`ifdef LEMMAS
+`ifdef PIN_LEMMAS
   // What induction needs to know of hidden state. These are proved too, never assumed.
   wire [WIDTH-1:0] core__shift, core__word;
   wire core__bypass, core__opened, core__closed, core__ever_closed;
@@ -29,7 +30,15 @@ module proof (input wire clock, data, latch, enable);
     if (!latch) assert (!core__bypass);
     if (latch && core__ever_closed) assert (core__opened != core__closed);
   end
-`endif
+`endif // PIN_LEMMAS
+
+`ifdef DOMAIN_LEMMAS
+  wire [WIDTH-1:0] core__shift, core__held;
+  always @* begin
+    assert (core__shift == book__shift);
+    if (!latch || !moved) assert (core__held == book__held);
+  end
+`endif // DOMAIN_LEMMAS
 
   reg ever_low = 0;
   always @($global_clock) if (!latch) ever_low <= 1;

@@ -1,6 +1,7 @@
 `include "two_stage_textbook.sv"
 
-// Nothing is assumed: any inputs may change at any step, together or apart, from any first levels.
+// On the core's own pins nothing is assumed: any inputs may change at any step, together or apart,
+// from any first levels.
 module proof (input wire clock, data, latch, enable);
   `include "core.vh"  // the core, on nets named for their roles
 
@@ -16,7 +17,7 @@ module proof (input wire clock, data, latch, enable);
   // The script connects each wire `instance__net` to that net.
   wire [WIDTH-1:0] book__first__shift, book__held, book__shown;
 
-`ifdef LEMMAS
+`ifdef PIN_LEMMAS
   // What induction needs to know of hidden state. These are proved too, never assumed.
   wire [WIDTH-1:0] core__shift, core__word, core__shown;
   wire core__bypass, core__opened, core__closed, core__ever_closed, core__dark;
@@ -28,7 +29,21 @@ module proof (input wire clock, data, latch, enable);
     if (latch && core__ever_closed) assert (core__opened != core__closed);
     if (!enable) assert (!core__dark);
   end
-`endif
+`endif // PIN_LEMMAS
+
+`ifdef DOMAIN_LEMMAS
+  wire [WIDTH-1:0] core__shift, core__held;
+  always @* begin
+    assert (core__shift == book__first__shift);
+    if (!latch || !moved) assert (core__held == book__held);
+  end
+  wire [WIDTH-1:0] core__shown_next;
+  wire core__was_dark;
+  always @* begin
+    if (!enable) assert (core__shown_next == book__shown);
+    if (!moved) assert (core__was_dark == enable);
+  end
+`endif // DOMAIN_LEMMAS
 
   reg ever_low = 0;
   always @($global_clock) if (!latch) ever_low <= 1;

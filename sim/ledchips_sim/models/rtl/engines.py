@@ -64,7 +64,7 @@ class AmaranthEngine:
     """The same cores with no compiler, and far slower."""
 
     def __init__(self, design: Design) -> None:
-        from amaranth import Fragment, Module, Signal
+        from amaranth import Module, Signal
         from amaranth.sim import Simulator
 
         m = Module()
@@ -91,8 +91,7 @@ class AmaranthEngine:
                 self._pending = None
                 await ctx.delay(1e-9)
 
-        # Elaborated apart, the cores do not warn of races: those are the rules' to report.
-        self._simulator = Simulator(Fragment.get(m, None))
+        self._simulator = Simulator(m)
         self._simulator.add_testbench(testbench)
 
     def run(self, levels: Levels) -> Track:
