@@ -95,6 +95,32 @@ def a_bare_counter(watched):
     return time.process_time() - start
 
 
+def reading_each_word(watched, words=2000):
+    """Both runs have the chips attached. The watched one reads `words[-1]` after every word."""
+    m = Module()
+    m.d.sync += (count := Signal(4)).eq(count + 1)
+    sim = Simulator(m)
+    sim.add_clock(1e-6)
+    pins = {"clk": ~ClockSignal(), "sdi": count[1], "la": count == 15, "oe_n": 0}
+    leds = attach(sim, "sct2167", chain=2, **pins)
+
+    async def testbench(ctx):
+        await ctx.tick()
+        for _ in range(words):
+            await ctx.tick().repeat(16)
+            assert not watched or leds.words[-1] == 0x3333
+
+    sim.add_testbench(testbench)
+    start = time.process_time()
+    sim.run()
+    assert len(leds.words) == words
+    return time.process_time() - start
+
+
+def reading_each_of_ten_times_as_many(watched):
+    return reading_each_word(watched, 20_000)
+
+
 def report(scenario, simulator, seconds):
     """Ratios of neighbouring runs, since a machine's speed drifts."""
     bare, watched = seconds[::2], seconds[1::2]
@@ -120,6 +146,8 @@ def main():
                 report(scenario, simulator, [float(line) for line in times.read_text().split()])
     for scenario in hub75_example, a_bare_counter:
         report(scenario, "amaranth", [scenario(watched) for watched in [False, True] * ROUNDS])
+    for scenario in reading_each_word, reading_each_of_ten_times_as_many:
+        report(scenario, "amaranth", [scenario(watched) for watched in [False, True] * 3])
 
 
 if __name__ == "__main__":

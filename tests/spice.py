@@ -11,7 +11,7 @@ import subprocess
 from schemdraw import elements, logic
 from schemdraw.segments import SegmentText
 
-from ledchips_boards.schematic import _GateSymbol
+from ledchips_boards.schematic import GateSymbol
 
 NETS = {
     "3.3 V": "board",
@@ -123,7 +123,7 @@ def netlist(drawing):
             name, part = label(element)
             assert isinstance(element, MOSFETS[part][0])
             lines.append(f"M{name} {at(element, 'drain', 'gate', 'source')} {part}")
-        elif isinstance(element, _GateSymbol):
+        elif isinstance(element, GateSymbol):
             name, part = label(element)
             assert type(element.shape) is GATES[part]
             pins = [pin for pin in ("in", "out", "supply", "enable") if pin in element.absanchors]

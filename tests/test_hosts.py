@@ -49,7 +49,7 @@ def test_only_apples_linker_is_told_of_verilators_weak_symbols(tmp_path, monkeyp
     monkeypatch.setattr(native, "cached", lambda _kind, key, _make: keys.extend(key))
     (main := tmp_path / "main.cpp").touch()
     native.compile_design("", list, main=main, options=[], cxx_flags=[])
-    makefile = (native._verilator_root() / "include/verilated.mk").read_text()
+    makefile = (native.verilator_root() / "include/verilated.mk").read_text()
     theirs = makefile.partition("Darwin)")[2].split()[2].split(",-U,")[1:]
     ours = [flag.removeprefix("-Wl,-U,") for flag in keys if flag.startswith("-Wl,-U,")]
     assert (len(theirs), ours) == (3, theirs if host == "darwin" else [])

@@ -2,9 +2,15 @@
 
 import ast
 import importlib
+import pickle
+import subprocess
+import sys
+from collections import defaultdict
+from graphlib import TopologicalSorter
 
 import pytest
 
+import ledchips
 from ledchips.chips import parts
 
 MAY_IMPORT = {
@@ -82,3 +88,29 @@ def test_no_code_tells_a_chips_kind_by_its_latch(root, folder):
 def test_every_public_name_is_there(package):
     module = importlib.import_module(package)
     assert [name for name in module.__all__ if not hasattr(module, name)] == []
+
+
+def test_no_modules_import_each_other_in_a_circle(root):
+    """Even by an import inside a function. A package may import its own modules, and they it."""
+    imports = defaultdict(set)
+    for path, node in nodes(root, "sim"):
+        if isinstance(node, ast.ImportFrom) and node.level and node.module and path.stem != "__init__":
+            imports[path].add(path.parents[node.level - 1] / f"{node.module.replace('.', '/')}.py")
+    order = list(TopologicalSorter(imports).static_order())
+    models = root / "sim/ledchips_sim/models"
+    assert order.index(models / "rtl/run.py") < order.index(models / "player.py")
+
+
+@pytest.mark.parametrize("package", ["ledchips", "ledchips.panel", "ledchips_sim"])
+def test_dir_lists_the_names_that_are_not_imported_yet(package):
+    script = f"import {package} as p; print(set(p.__all__) - set(dir(p)))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
+
+
+def test_every_parts_class_is_listed_and_goes_to_another_process():
+    classes = [*ledchips.CHIPS, *ledchips.RELATIVES]
+    assert {chip.__name__ for chip in classes} <= set(dir(ledchips))
+    classes += [ledchips.ICND2019.Config, ledchips.ICND2019.Level.V2_75]
+    script = "import pickle, sys; pickle.dump(pickle.load(sys.stdin.buffer), sys.stdout.buffer)"
+    back = subprocess.check_output([sys.executable, "-c", script], input=pickle.dumps(classes))
+    assert pickle.loads(back) == classes

@@ -64,7 +64,7 @@ def adjusted(routed: bytes, adjustment: Adjustment, serial_pad: str) -> str:
     for net in top["netnames"].values():
         net["attributes"].pop("ROUTING", None)
 
-    tiles = _logic_tiles(top["settings"]["arch.type"], cells)
+    tiles = logic_tiles(top["settings"]["arch.type"], cells)
     if adjustment.trim or adjustment.detour:
         (pad,) = (cell for name, cell in cells.items() if name.partition(".")[0] == serial_pad)
         chain = _trimmed(cells, _carry_chain(cells, pad), adjustment.trim)
@@ -92,7 +92,7 @@ def _used_tiles(cells: Iterable[_Cell]) -> _Tiles:
     return {_site(cell)[:2] for cell in cells if cell["type"] == "ICESTORM_LC"}
 
 
-def _logic_tiles(device: str, cells: dict[str, _Cell]) -> _Tiles:
+def logic_tiles(device: str, cells: dict[str, _Cell]) -> _Tiles:
     if rows := _ULTRA_ROWS.get(device):
         return set(product(_ULTRA_COLUMNS, range(1, rows + 1)))
     # On any die, a column with one logic cell is all logic, from row 1.

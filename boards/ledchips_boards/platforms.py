@@ -129,10 +129,12 @@ def _steps_after_packing(platform: Any) -> list[str]:
 
 
 def _open_tools_know(platform: Any) -> bool:
+    # Amaranth has no public way to tell what the open tools call a device.
     if not isinstance(platform, vendor.GowinPlatform):
-        return platform.device in platform._nextpnr_device_options
+        return platform.device in platform._nextpnr_device_options  # noqa: SLF001
     require_extra("boards", "apycula")
-    return files("apycula").joinpath(f"{platform._chipdb_device}.msgpack.xz").is_file()
+    device = platform._chipdb_device  # noqa: SLF001
+    return files("apycula").joinpath(f"{device}.msgpack.xz").is_file()
 
 
 def _resolve(name: str) -> object:

@@ -77,7 +77,7 @@ class Project:
 
     def route(self, twin: "Project | None" = None) -> None:
         """A `twin` is a routed project of the same design, whose synthesis will do for this one."""
-        synthesis, *routing, _ = self._commands()
+        synthesis, *routing, _ = self.commands()
         try:
             if twin:
                 shutil.copytree(
@@ -102,7 +102,7 @@ class Project:
         for script in folder.glob(f"build_{TOP}.*"):
             netlist = rf"--no-pack\1--json\1{TOP}.placed.json".encode()
             script.write_bytes(re.sub(rb"--json(\W+)\w+\.json", netlist, script.read_bytes()))
-        _, *routing, _ = other._commands()
+        _, *routing, _ = other.commands()
         for command in routing:
             run_packaged(command, folder, self._progress)
         return other
@@ -111,7 +111,7 @@ class Project:
         """The bitstream: after `route`, or from the start where a vendor's script does it all."""
         if not self._flow:
             return self._run_vendor_tools()
-        run_packaged(self._commands()[-1], self.folder, self._progress)
+        run_packaged(self.commands()[-1], self.folder, self._progress)
         return self.folder / f"{TOP}{self._flow.suffix}"
 
     def _run_vendor_tools(self) -> Path:
@@ -166,7 +166,7 @@ class Project:
                 sites[site.groups()] = bool(delays) and sites.get(site.groups(), True)
         return sites
 
-    def _commands(self) -> Any:
+    def commands(self) -> Any:
         """Up to the packer. What a platform adds after it needs tools that we do not bring."""
         commands = json.loads((self.folder / COMMANDS).read_bytes())["commands"]
         ends = (count for count, (tool, *_) in enumerate(commands, 1) if tool in PACKERS)

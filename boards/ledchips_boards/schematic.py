@@ -142,7 +142,7 @@ class _Sketch:
 
     def gate(self, start: _Point, part: Logic) -> dict[str, _Point]:
         """With its supply drawn above it, and any enable below. Gives its pins."""
-        symbol = _GateSymbol(part)
+        symbol = GateSymbol(part)
         label = f"{self.use('U', part)}\n{part.name}"
         pins = self._place(symbol, start, (label, (1.5, -0.8), "left"))
         self.supply(pins["supply"], _rail(part.supply_volts))
@@ -185,7 +185,7 @@ class _Sketch:
         return {name: (point[0], point[1]) for name, point in symbol.absanchors.items()}
 
 
-class _GateSymbol(elements.Element):
+class GateSymbol(elements.Element):
     """schemdraw's symbol for a gate, with leads and a supply pin."""
 
     def __init__(self, part: Logic) -> None:

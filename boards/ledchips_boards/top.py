@@ -57,6 +57,17 @@ def port_name(wire: Wire) -> str:
     return f"chip_{wire.port.name}_{wire.bit}__io"
 
 
+def drive_pad(design: Design, pad: io.Buffer, level: Value, enable: Value | None) -> list[Any]:
+    """One parallel output, in the style that was asked for."""
+    lit_level, outputs = design.datasheet.lit_level, design.outputs
+    lit = level if lit_level else ~level
+    if enable is not None:
+        return [pad.o.eq(level), pad.oe.eq(enable)]
+    if outputs is Outputs.CHIP:
+        return [pad.o.eq(lit_level), pad.oe.eq(lit)]
+    return [pad.o.eq(lit if outputs is Outputs.ACTIVE_HIGH else ~lit)]
+
+
 class Top(Elaboratable):
     def __init__(self, design: Design, family: Family, padding: Padding) -> None:
         self._design = design
@@ -89,7 +100,7 @@ class Top(Elaboratable):
             m.submodules[wire.pad] = pad
             level = chain.pin(wire.port.role)[wire.bit]
             if wire.port.role is Role.OUTPUTS:
-                m.d.comb += self._drive(pad, level, enable)
+                m.d.comb += drive_pad(design, pad, level, enable)
             elif wire.port.role is Role.SERIAL_OUT and self._family.flow:
                 finer = self._family.flow.silicon(platform).finer
                 m.d.comb += pad.o.eq(self._line(m, level, padding.serial_out, finer))
@@ -112,15 +123,6 @@ class Top(Elaboratable):
         if role in self._periods and self._family.flow:
             level = self._family.flow.global_buffer(m, level)
         return level
-
-    def _drive(self, pad: io.Buffer, level: Value, enable: Value | None) -> list[Any]:
-        lit_level, outputs = self._design.datasheet.lit_level, self._design.outputs
-        lit = level if lit_level else ~level
-        if enable is not None:
-            return [pad.o.eq(level), pad.oe.eq(enable)]
-        if outputs is Outputs.CHIP:
-            return [pad.o.eq(lit_level), pad.oe.eq(lit)]
-        return [pad.o.eq(lit if outputs is Outputs.ACTIVE_HIGH else ~lit)]
 
     def _pad(self, platform: Any, wire: Wire) -> io.Buffer:
         name, direction = f"chip_{wire.port.name}", "i" if wire.port.is_input else "o"

@@ -10,6 +10,8 @@ from typing import Any, NoReturn
 from ledchips import LedchipsError
 from ledchips.errors import naming_full_disk
 
+from .terminal import escaping_output
+
 # Each module has `configure(parser)` and `run(arguments) -> int`; its docstring is its help. They
 # import the extras inside `run`, so that a missing one stops only the command that needs it.
 COMMANDS = {
@@ -67,6 +69,7 @@ def _parser(first: str) -> argparse.ArgumentParser:
     return parser
 
 
+@escaping_output()
 def run(argv: Sequence[str] | None) -> int:
     argv = sys.argv[1:] if argv is None else argv
     arguments = _parser(argv[0] if argv else "").parse_args(argv)

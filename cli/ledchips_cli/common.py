@@ -1,6 +1,7 @@
 """Arguments and printing that several commands share."""
 
 import argparse
+import re
 import sys
 from collections.abc import Iterable, Sequence
 
@@ -8,12 +9,18 @@ from ledchips import MAX_CHAIN, InputError
 from ledchips.chips import founding_parts
 from ledchips.panel import RowScheme
 from ledchips.panel.load import READY_MADE
+from ledchips.printable import printable
 
 CHIP_HELP = (
     f"{', '.join(part.name.lower() for part in founding_parts())}, a relative that "
     "`ledchips list` shows, or a full part number"
 )
 PANEL_HELP = f"a TOML file, or {READY_MADE}"
+
+
+def allow_negative_values(parser: argparse.ArgumentParser) -> None:
+    """Or "-40C" and "-2ms" are taken for options. argparse has no public setting for this."""
+    parser._negative_number_matcher = re.compile(r"-[\d.]")  # noqa: SLF001
 
 
 def add_chip(parser: argparse.ArgumentParser) -> None:
@@ -56,7 +63,7 @@ def note(message: str) -> None:
 
 
 def print_table(rows: Iterable[Sequence[str]], *, indent: str = "  ") -> None:
-    rows = list(rows)
+    rows = [list(map(printable, row)) for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         cells = (cell.ljust(width) for cell, width in zip(row, widths, strict=True))

@@ -7,7 +7,6 @@ examples:
 """
 
 import argparse
-import re
 import textwrap
 
 from ledchips import Datasheet, InputError, OperatingPoint, find_part, operating_point
@@ -15,12 +14,12 @@ from ledchips.analog import Headroom
 from ledchips.datasheet import Switch
 from ledchips.tables import tables
 
-from .common import add_chip, print_table
+from .common import add_chip, allow_negative_values, print_table
 from .conditions import add_current, parse_conditions
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser._negative_number_matcher = re.compile(r"-\d")  # or "-40C" is taken for an option
+    allow_negative_values(parser)
     add_chip(parser)
     add_current(parser)
     parser.add_argument("--ambient", metavar="CELSIUS", help="default: 25")

@@ -2,20 +2,20 @@
 
 Reads sigrok .sr, VCD, FST, and CSV from Saleae Logic, sigrok, DSView and Kingst; gzipped too.
 Each option that says what the capture drove takes the place of that part of the working out.
-Exits 0 if clean or with warnings only, 1 on errors found, 2 on unusable input.
+Exits 0 if clean, 1 on errors found (with --strict, on warnings too), 2 on unusable input.
 
 examples:
   ledchips replay capture.sr --png panel.png
-  ledchips replay capture.sr --expect meant.png --save-panel panel.toml
+  ledchips replay capture.sr --strict --expect meant.png --save-panel panel.toml
   ledchips replay capture.sr --panel hub75-64x32 --chip icn2037 --limit clock_period=33
   ledchips replay capture.csv --chip tb62708n --chain 4 --map latch='!CS' --json
 """
 
 import argparse
-import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -24,7 +24,7 @@ from ledchips.files import check_extension, refuse_to_overwrite, write_text
 from ledchips.panel import panel_to_toml
 from ledchips.quantities import parse_hertz, parse_nanoseconds
 
-from .common import PANEL_HELP, add_panel_changes, note, pairs
+from .common import PANEL_HELP, add_panel_changes, allow_negative_values, note, pairs
 from .pictures import add_style, save_pictures
 from .summary import print_summary
 
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser._negative_number_matcher = re.compile(r"-[\d.]")  # or "-2ms" is taken for an option
+    allow_negative_values(parser)
     parser.add_argument("file", metavar="FILE", help="the capture, or - for standard input")
 
     what = parser.add_argument_group("what it drove")
@@ -59,6 +59,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     how.add_argument("--engine", help="numpy (the default); verilator or amaranth run the RTL")
 
     checks = parser.add_argument_group("what to hold it to")
+    checks.add_argument("--strict", action="store_true", help="fail on a warning too, as for CI")
     checks.add_argument("--expect", metavar="IMAGE", help="the picture that was meant")
     checks.add_argument(
         "--limit", action="append", default=[], metavar="RULE=NS", help="in place of the chip's"
@@ -114,6 +115,7 @@ def run(arguments: argparse.Namespace) -> int:
                 to_ns=None if stop is None else parse_nanoseconds(stop),
                 waive=[rule for rules in arguments.waive for rule in rules.split(",")],
                 limits={rule: parse_nanoseconds(text) for rule, text in limits.items()},
+                strict=arguments.strict,
                 expect=arguments.expect,
                 picture=any(pictures),
                 vcd=arguments.vcd,
@@ -129,6 +131,9 @@ def run(arguments: argparse.Namespace) -> int:
         result.write_json(sys.stdout)
     else:
         print_summary(result)
+        if not result.ok and replace(result, strict=False).ok:
+            why = "a warning fails" if result.clock_moved else "the clock must move"
+            print(f"failed: with --strict, {why}")
     return 0 if result.ok else 1
 
 
@@ -155,7 +160,8 @@ def _progress_bar() -> Iterator[Callable[[float], None] | None]:
     from tqdm import tqdm
 
     layout = "{percentage:3.0f}% |{bar}| {remaining} left"
-    with tqdm(total=1.0, delay=1, leave=False, bar_format=layout) as bar:
+    # It moves the cursor, so it writes past the escaping of control characters.
+    with tqdm(total=1.0, delay=1, leave=False, bar_format=layout, file=sys.__stderr__) as bar:
 
         def advance(done: float) -> None:
             bar.update(min(done, 1.0) - bar.n)

@@ -38,7 +38,7 @@ class Chain(Pins):
         if isinstance(chip, Core):
             pattern: Any = chip
             # Amaranth would warn that it was never elaborated, and has no public way to prevent it.
-            pattern._MustUse__used = True
+            pattern._MustUse__used = True  # noqa: SLF001
             options = {name: given or getattr(pattern, name) for name, given in options.items()}
             domain, warn_of_races = domain or pattern.domain, warn_of_races or pattern.warn_of_races
             chip = type(pattern)

@@ -6,6 +6,8 @@ import importlib.util
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+from .printable import printable
+
 __all__ = ["DiskFullError", "InputError", "LedchipsError", "MissingExtraError", "ToolError"]
 
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT)
@@ -13,6 +15,9 @@ NO_ROOM = (errno.ENOSPC, errno.EDQUOT)
 
 class LedchipsError(Exception):
     """Its message names the cause and the mend; the command line prints it with no traceback."""
+
+    def __str__(self) -> str:
+        return printable(super().__str__(), keep="\n\t")
 
 
 class InputError(LedchipsError, ValueError):

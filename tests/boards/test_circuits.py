@@ -19,9 +19,8 @@ from ledchips.chips import parts
 from ledchips.datasheet import Switch
 from ledchips_boards.catalog import ICEBREAKER
 from ledchips_boards.circuit import LEAST_HIGH_SIDE_VOLTS, design_circuit
-from ledchips_boards.families import ICE40
 from ledchips_boards.schematic import schematics
-from ledchips_boards.top import Design, Padding, Top
+from ledchips_boards.top import Design, drive_pad
 from ledchips_boards.wiring import Group, Outputs, default_wiring
 
 pytestmark = pytest.mark.needs("ngspice")
@@ -74,9 +73,7 @@ def pad_state(part, style, lit, enabled=True):
     m.submodules.pad = pad = io.Buffer("o", port)
     floats = part.push_pull and style is Outputs.CHIP
     level = C(int((lit and (enabled or floats)) == bool(part.lit_level)), 1)
-    top = Top(design(part, style), ICE40, Padding())
-    top._MustUse__silence = True
-    m.d.comb += top._drive(pad, level, C(enabled, 1) if floats else None)
+    m.d.comb += drive_pad(design(part, style), pad, level, C(enabled, 1) if floats else None)
     state = []
 
     async def read(context):

@@ -11,7 +11,7 @@ from icetime import database_folder
 from ledchips import SCT2167, Role, intervals
 from ledchips.datasheet import Delay, Limit
 from ledchips_boards import Check, build
-from ledchips_boards.placement import _logic_tiles
+from ledchips_boards.placement import logic_tiles
 from ledchips_boards.races import pad_races
 from ledchips_boards.tools import run_packaged
 from ledchips_boards.top import Padding
@@ -127,4 +127,4 @@ def test_a_chain_of_the_tightest_chip_signs_off(built, board):
 def test_cells_move_only_to_tiles_that_hold_logic(device, chipdb):
     text = (database_folder() / f"chipdb-{chipdb}.txt").read_text()
     tiles = re.findall(r"^\.logic_tile (\d+) (\d+)", text, re.MULTILINE)
-    assert _logic_tiles(device, {}) == {(int(x), int(y)) for x, y in tiles}
+    assert logic_tiles(device, {}) == {(int(x), int(y)) for x, y in tiles}

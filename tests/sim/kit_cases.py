@@ -8,7 +8,18 @@ import numpy as np
 import pytest
 from cocotb.triggers import FallingEdge, Timer
 
-from ledchips import CHIPS, ICND2019, RELATIVES, SCT2167, InputError, Lane, Panel, Role, find_chip
+from ledchips import (
+    CHIPS,
+    DN8665S,
+    ICND2019,
+    RELATIVES,
+    SCT2167,
+    InputError,
+    Lane,
+    Panel,
+    Role,
+    find_chip,
+)
 from ledchips_sim import Checker, ColumnDriver, Monitor, PanelMonitor, RowDriver
 
 FM6126A = find_chip("fm6126a")
@@ -255,6 +266,38 @@ async def warnings_and_waived_errors_pass(dut):
     await Timer(1, "us")
     Checker(Monitor(SCT2167, dut, chain=3, **pins(SCT2167)), waive=["latch_width"])
     await driver.write(1)
+
+
+@cocotb.test()
+async def a_checker_that_joins_late_knows_what_came_before(dut):
+    driver = ColumnDriver(DN8665S, dut, **pins(DN8665S))
+    await Timer(1, "us")
+    monitor = Monitor(DN8665S, dut, **pins(DN8665S))
+    await driver.write(0xA5)
+    await driver.enable()
+    await driver.shift([1, 0, 1])
+    assert monitor.words == [0xA5]
+    Checker(monitor, strict=True)
+    await driver.shift([0] * 5)
+    await driver.latch()
+
+
+@cocotb.test()
+async def fails_on_a_warning_when_strict(dut):
+    driver, monitor, _ = await attach(SCT2167, dut)
+    Checker(monitor, strict=True)
+    await driver.shift([1] * 7)
+    await driver.latch()
+
+
+@cocotb.test()
+async def fails_on_flicker_when_strict(dut):
+    dut.sck.value = dut.lat.value = dut.bus.value = 0
+    panel = PanelMonitor("hub75-8x4", dut, clk="sck", lat="lat", oe_n=0, rgb=0, addr="bus")
+    Checker(panel, strict=True)
+    for turn in range(6):
+        dut.bus.value = turn % 2
+        await Timer(12.5, "ms")
 
 
 @cocotb.test()

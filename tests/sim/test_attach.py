@@ -238,11 +238,23 @@ def test_run_until_and_reset():
 
 
 def test_more_than_one_block(monkeypatch):
-    monkeypatch.setattr("ledchips_sim.kit.attachment._BLOCK", 7)
+    monkeypatch.setattr("ledchips_sim.kit.attachment.BLOCK_INSTANTS", 7)
     sim = clocked(dut := Sender(), 5 * 34 + 1)
     leds = attach(sim, "sct2167", dut, chain=2)
     sim.run()
     assert (leds.words, leds.findings) == ([0xC0DE] * 5, [])
+
+
+def test_each_word_is_unpacked_once_however_often_the_list_is_read(monkeypatch):
+    unpacked, lists = [], []
+    monkeypatch.setattr("ledchips_sim.playback.words.as_int", lambda w: unpacked.append(w) or 1)
+    sim = clocked(dut := Sender(), 0)
+    leds = attach(sim, "sct2167", dut, chain=2)
+    for word in range(1, 21):
+        sim.run_until(word * 34e-6 + 3e-6)
+        lists.append(leds.words)
+        leds.words.clear()  # a reader's list is its own
+    assert (lists, len(unpacked)) == ([[1] * n for n in range(1, 21)], 20)
 
 
 def test_a_panel_by_names_and_by_vectors(caplog):

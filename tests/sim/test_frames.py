@@ -117,9 +117,9 @@ def test_a_long_capture_in_batches(tmp_path, monkeypatch):
     edges = controller.show([image] * 30)
     path = write_vcd(tmp_path / "in.vcd", between(edges, 30_000, edges[-1][0] - 50_000))
     whole = replay(path, panel="hub75-8x8").view
-    monkeypatch.setattr("ledchips_sim.models.player._WORDS_AT_ONCE", 500)
-    monkeypatch.setattr(exposure, "_BATCH_SLOTS", 50)
-    monkeypatch.setattr(exposure, "_BATCH_BYTES", 0)
+    monkeypatch.setattr("ledchips_sim.models.player.WORDS_AT_ONCE", 500)
+    monkeypatch.setattr(exposure, "BATCH_SLOTS", 50)
+    monkeypatch.setattr(exposure, "BATCH_BYTES", 0)
     view = replay(path, panel="hub75-8x8", keep_frames=True).view
     assert np.array_equal(view.lit_ns, whole.lit_ns) and view.duty == whole.duty
     assert view.refresh_hz == pytest.approx(whole.refresh_hz, rel=0.05)
@@ -129,10 +129,10 @@ def test_a_long_capture_in_batches(tmp_path, monkeypatch):
 def test_the_end_of_a_long_capture_has_no_shorter_frames(tmp_path, monkeypatch):
     image = noise(4, 8, 8)
     path = write_vcd(tmp_path / "in.vcd", Controller("planes", "linear").show([image] * 12))
-    monkeypatch.setattr("ledchips_sim.models.player._WORDS_AT_ONCE", 500)
-    monkeypatch.setattr(exposure, "_BATCH_BYTES", 0)
+    monkeypatch.setattr("ledchips_sim.models.player.WORDS_AT_ONCE", 500)
+    monkeypatch.setattr(exposure, "BATCH_BYTES", 0)
     for slots in range(100, 330, 20):
-        monkeypatch.setattr(exposure, "_BATCH_SLOTS", slots)
+        monkeypatch.setattr(exposure, "BATCH_SLOTS", slots)
         result = replay(path, panel="hub75-8x8")
         assert (result.notes, error(result.view.pixels(), image)) == ((), 0)
 

@@ -16,6 +16,8 @@ def test_kit(env):
     verdict = simulate([HERE / "kit_bench.v"], "kit_bench", HERE / "kit_cases.py", env=env)
     failed = {case.name: case.message for case in verdict.cases if not case.passed}
     assert "error latch_width on la: 5 ns" in failed.pop("fails_on_an_error_with_no_call_to_ask")
+    assert "warning latch_count on la: 7 clocks" in failed.pop("fails_on_a_warning_when_strict")
+    assert "refreshed at 40 Hz" in failed.pop("fails_on_flicker_when_strict")
     _, cause, *effects = failed.pop("fails_with_one_cause_told_once").splitlines()
     assert failed == {}, verdict.log
     assert "error clock_period" in cause and "also error clock_high" in effects[0]

@@ -35,7 +35,7 @@ def test_a_loose_probe_is_named(pin, found):
 
 
 def test_a_picture_that_starts_black(found, monkeypatch):
-    monkeypatch.setattr(survey, "_PEEKS", (1 << 12, 1 << 16))
+    monkeypatch.setattr(survey, "PEEKS", (1 << 12, 1 << 16))
     controller = Controller()
     edges = renamed(controller.show([IMAGE * 0] * 3 + [IMAGE]), NUMBERS)
     assert [found(edges).channels[lane] for lane in LANES] == [NUMBERS[lane] for lane in LANES]

@@ -72,5 +72,5 @@ def test_induction_itself_fails_on_a_slip_in_our_own_core(chip, right, wrong, mo
     export = module.to_verilog
     assert right in export(chip)
     monkeypatch.setattr(module, "to_verilog", lambda *a, **k: export(*a, **k).replace(right, wrong))
-    monkeypatch.setattr(module, "_SEARCH_STEPS", 2)
+    monkeypatch.setattr(module, "SEARCH_STEPS", 2)
     assert prove(chip) == module.Proof(proved=False)

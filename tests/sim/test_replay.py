@@ -234,7 +234,7 @@ def test_real_icn2053(captures):
 
 
 def test_words_past_what_is_kept_in_memory_and_in_another_process(tmp_path, monkeypatch):
-    monkeypatch.setattr("ledchips_sim.playback.words._BYTES_IN_MEMORY", 16)
+    monkeypatch.setattr("ledchips_sim.playback.words.BYTES_IN_MEMORY", 16)
     result = replay(capture(tmp_path), chip="sct2167")
     assert values(result.latches) == values(pickle.loads(pickle.dumps(result)).latches) == WORDS
     assert result.latches[-1] == list(result.latches)[2]

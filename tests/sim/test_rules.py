@@ -298,8 +298,9 @@ def random_block(target, seed):
     return Block.of(instants)
 
 
-def findings_of(target, blocks, **options):
-    rules, player, settler = Rules(target, **options), Player(target), Settler(target.idle)
+def findings_of(target, blocks, late=False, **options):
+    rules, settler = Rules(target, **options), Settler(target.idle)
+    player = Player(target, late=late)
     for block in filter(None, map(settler.feed, blocks)):
         rules.feed(player.play(block))
     return rules.findings()

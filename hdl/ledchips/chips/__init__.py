@@ -62,6 +62,10 @@ def relatives() -> tuple[Datasheet, ...]:
     return tuple(sorted(others, key=lambda part: (list(Family).index(part.family), part.name)))
 
 
+def class_names() -> list[str]:
+    return [part.module.upper() for part in parts()]
+
+
 def find_part(chip: ChipLike) -> Datasheet:
     """The facts of a part, from its core, its name or a part number, in any letter case."""
     if not isinstance(chip, str):

@@ -28,6 +28,11 @@ class RowSwitch(Core):
             cls.Level = _enum("Level", (f"V{volts:.2f}".replace(".", "_") for volts in facts.volts))
             fields = {"__annotations__": {"level": cls.Level, "model": cls.Model}}
             cls.Config = new_class("Config", (data.Struct,), None, lambda body: body.update(fields))
+            for inner in cls.Model, cls.Level, cls.Config:  # where pickle is to look for them
+                inner.__module__, inner.__qualname__ = (
+                    cls.__module__,
+                    f"{cls.__name__}.{inner.__name__}",
+                )
 
     def _circuit(self, m: Module) -> None:
         facts = self.datasheet.register

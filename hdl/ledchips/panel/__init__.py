@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from ..lazy import lazy_names
+import lazy_loader
+
 from .chainings import walled, walls
 from .description import Lane, Panel
 from .file import panel_to_toml
@@ -15,7 +16,13 @@ if TYPE_CHECKING:
     from .export import panel_to_verilog
     from .hardware import PanelCore
 else:
-    __getattr__ = lazy_names(__name__, {"export": "panel_to_verilog", "hardware": "PanelCore"})
+    __getattr__, _, _ = lazy_loader.attach(
+        __name__, submod_attrs={"export": ["panel_to_verilog"], "hardware": ["PanelCore"]}
+    )
+
+    def __dir__() -> list[str]:
+        return __all__
+
 
 __all__ = [
     "FOLDS",

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ..signals.trace import Block, join, part
 
-MIN_BLOCK = 1 << 16
+MIN_BLOCK = 1 << 17
 MAX_BLOCK = 3 << 17
 
 
@@ -23,7 +23,7 @@ def in_blocks(runs: Iterable[Block]) -> Iterator[Block]:
         size += len(run.times)
         if size >= least:
             yield from _split(join(*batch))
-            batch, size, least = [], 0, 4 * MIN_BLOCK
+            batch, size, least = [], 0, 2 * MIN_BLOCK
     if size:
         yield from _split(join(*batch))
 

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-from ledchips.errors import InputError
+from ledchips.errors import NO_ROOM, InputError
 from ledchips.files import StrPath
 
 MAX_UNPACKED_BYTES = 64 << 30
@@ -155,6 +155,8 @@ def _reading(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
+        if error.errno in NO_ROOM:
+            raise  # of a copy that is made meanwhile, which `scratch_file` explains
         raise InputError(f"cannot read {path}: {error.strerror}; check the path") from None
 
 

@@ -18,7 +18,7 @@ from ledchips.verilog import text
 __all__ = ["Proof", "prove"]
 
 # Enough for 40 pulses, the shortest burst that shows a five-bit counter wrapping.
-_SEARCH_STEPS = 90
+SEARCH_STEPS = 90
 _INDUCTION_STEPS = 4
 _DEFINES = {"prove": "-DLEMMAS -DPIN_LEMMAS -DDOMAIN_LEMMAS", "cover": "", "bmc": "-DSEARCH"}
 _DOMAIN = "system"
@@ -62,11 +62,11 @@ def prove(chip: ChipLike, *, in_domain: bool = False) -> Proof:
         lemma_nets = set(re.findall(r"\bcore__(\w+)", proof))
         lemmas_fit = lemma_nets <= set(re.findall(r"\w+", netlist))
         if lemmas_fit and _sby(folder, "prove", _INDUCTION_STEPS)[0]:
-            all_reached, log = _sby(folder, "cover", _SEARCH_STEPS)
+            all_reached, log = _sby(folder, "cover", SEARCH_STEPS)
             covers = re.findall(r"reached cover statement proof\.(\w+)", log)
             return Proof(all_reached, tuple(sorted(set(covers))))
         # A failed lemma need not be a fault, so look for a difference at the pins without them.
-        agrees, log = _sby(folder, "bmc", _SEARCH_STEPS)
+        agrees, log = _sby(folder, "bmc", SEARCH_STEPS)
         steps = re.findall(r"Checking assertions in step (\d+)", log)
         return Proof(False, counterexample_steps=None if agrees else int(steps[-1]))
 

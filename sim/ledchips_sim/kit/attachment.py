@@ -19,13 +19,14 @@ from ..rules.findings import Finding, format_time
 from ..signals.target import Target
 from ..signals.trace import Block
 from .binding import Source, Wire, bind
+from .inspection import Inspection
 from .probe import Probe
 from .tap import Tap
 from .values import Values
 
 __all__ = ["Attachment", "attach"]
 
-_BLOCK = 1 << 16
+BLOCK_INSTANTS = 1 << 16
 
 
 def attach(
@@ -91,12 +92,21 @@ class Attachment(Probe):
     @property
     def findings(self) -> list[Finding]:
         """The rules that were broken so far, repeats grouped, errors first."""
-        return self._findings(self._rules)
+        return self._inspection.findings()
+
+    def assert_ok(self, *, strict: bool = False) -> None:
+        """Raise :class:`RulesBroken` if a finding so far is an error, and log the others.
+
+        With `strict` a warning raises it too, as does a clock that never moved.
+        """
+        __tracebackhide__ = True  # so that pytest points at the test's own line
+        if failure := self._inspection.failure(Values.log, strict=strict):
+            raise failure
 
     def _power_on(self) -> None:
         super()._power_on()
-        self._rules = Rules(self._target, waive=self._waive, limits=self._limits)
-        self._session.listeners.append(self._rules.feed)
+        rules = Rules(self._target, waive=self._waive, limits=self._limits)
+        self._inspection = Inspection(self._session, rules, self._news)
 
     def _begin(self) -> None:
         self._times, self._levels = [self._tap.now_ps], [self._tap.read()]
@@ -119,7 +129,7 @@ class Attachment(Probe):
         else:
             self._times.append(time)
             self._levels.append(levels)
-            if len(self._times) > _BLOCK:
+            if len(self._times) > BLOCK_INSTANTS:
                 self._flush()
 
     def _refuse_a_pulse(self, levels: int) -> None:

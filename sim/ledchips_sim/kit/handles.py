@@ -37,11 +37,12 @@ class Handles(Signals):
     def wires(self, signal: Any, port: str) -> dict[int, Wire]:
         if not isinstance(signal, ValueObjectBase):
             raise InputError(f"{port} takes a signal, its name, 0 or 1, not {signal!r:.60}")
-        if bit := re.fullmatch(r"[^.]+\.(.*\[\d+\])", signal._path):
+        if bit := re.fullmatch(r"[^.]+\.(.*\[\d+\])", path_of(signal)):
             # Icarus reports no changes of `dut.bus[2]`, so watch the bus.
             with suppress(InputError):
                 return dict(enumerate(Handles(cocotb.top).all(port, bit[1])))
-        name, width = signal._name, len(str(signal.value))
+        name = signal._name  # noqa: SLF001 - public in cocotb, as `_path` is
+        width = len(str(signal.value))
         indices = list(getattr(signal, "range", [0]))
         if width == 1:
             return {indices[0] if len(indices) == 1 else 0: Wire(name, signal, 0)}
@@ -53,6 +54,11 @@ class Handles(Signals):
         for handle in () if self._dut is None else self._dut:
             if isinstance(handle, ValueObjectBase) and _may_be_pins(handle):
                 yield from (wire.name for wire in self.wires(handle, "").values())
+
+
+def path_of(handle: Any) -> str:
+    # Public in cocotb, whose underscore only keeps it apart from the design's own names.
+    return str(handle._path)  # noqa: SLF001
 
 
 def _may_be_pins(handle: Any) -> bool:

@@ -1,6 +1,6 @@
 """A chain of chips hung on a design's pins in cocotb."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import cocotb
@@ -9,10 +9,12 @@ from cocotb.triggers import Event
 from ledchips import InputError
 from ledchips.chips import ChipLike
 
+from ..rules.checker import Rules
 from ..signals.target import Target
 from ..signals.trace import Block
 from .binding import Source, bind
 from .handles import Handles
+from .inspection import Inspection
 from .probe import Probe
 from .recorder import Recorder
 
@@ -36,6 +38,19 @@ class CocotbProbe(Probe):
         self._finishers: list[Callable[[], None]] = []
         self._ended = False
         self._task = cocotb.start_soon(self._run())
+
+    def inspect(
+        self, waive: Iterable[str], limits: Mapping[str, float] | None, at_end: Callable[[], None]
+    ) -> Inspection:
+        """How a `Checker` joins: the rules listen from now on, and `at_end` may fail the test."""
+        rules = Rules(self._target, waive=waive, limits=limits)
+        if "missing_init" in rules.waived:
+            self._take_as_initialised()
+        self._finishers.append(at_end)
+        return Inspection(self._session, rules, self._catch_up)
+
+    def _catch_up(self) -> None:
+        self._flush()
 
     def _take(self) -> Block:
         return self._recorder.take()

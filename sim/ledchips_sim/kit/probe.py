@@ -11,8 +11,6 @@ from ..models.player import Player
 from ..picture.view import View
 from ..playback.log import Log
 from ..playback.session import Session
-from ..rules.checker import Rules
-from ..rules.findings import Finding
 from ..signals.settle import Settler
 from ..signals.target import Target
 from ..signals.trace import Block, join, part
@@ -28,7 +26,8 @@ class Probe(ABC):
     @property
     def latches(self) -> list[Word]:
         """Each word that the latch took, with its time."""
-        return [word for log in self._logs() for word in log.latches]
+        present = self._read_new_latches()
+        return self._latches + present
 
     @property
     def words(self) -> list[int]:
@@ -36,7 +35,8 @@ class Probe(ABC):
 
         A panel's word has its lanes side by side, the first one lowest.
         """
-        return [word.value for log in self._logs() for word in log.latches]
+        present = self._read_new_latches()
+        return self._words + [word.value for word in present]
 
     @property
     def lit(self) -> int:
@@ -62,6 +62,8 @@ class Probe(ABC):
         self._settler = Settler(self._target.idle)
         self._session = Session(self._player(), keep_frames=self._keep_frames)
         self._last_played: int | None = None
+        self._latches: list[Word] = []
+        self._words: list[int] = []
 
     def _player(self) -> Player:
         return Player(self._target, watch=True, ready=self._initialised)
@@ -83,20 +85,20 @@ class Probe(ABC):
             return None
         return copy.copy(self._settler).feed(present)
 
+    def _read_new_latches(self) -> list[Word]:
+        """Unpack each word only once. Those of the present instant are returned, and not kept."""
+        past, *present = self._logs()
+        new = past.latches[len(self._latches) :]
+        self._latches += new
+        self._words += (word.value for word in new)
+        return [word for log in present for word in log.latches]
+
     def _logs(self) -> list[Log]:
         if not (news := self._news()):
             return [self._session.log]
         log = Log(self._target)
         log.add(self._session.player.fork().play(news))
         return [self._session.log, log]
-
-    def _findings(self, rules: Rules) -> list[Finding]:
-        """Of `rules` that listen to the session, with the present instant."""
-        if news := self._news():
-            shared = (self._target, *self._target.chains)
-            rules = copy.deepcopy(rules, {id(thing): thing for thing in shared})
-            rules.feed(self._session.player.fork().play(news))
-        return rules.findings()
 
 
 def _just_short_of_its_end(block: Block) -> Block:

@@ -15,7 +15,7 @@ from ledchips import InputError
 
 from ..signals.trace import MAX_CHANNELS, Block, Times
 from .binding import Bound, Wire
-from .handles import step_ps
+from .handles import path_of, step_ps
 from .vpi import on_every_change
 
 States = NDArray[np.uint64]
@@ -114,7 +114,8 @@ class _Watch:
 
     def _call_back(self) -> None:
         """Below cocotb's public triggers, since waking a task costs several times as much."""
-        simulator, raw = import_module("cocotb.simulator"), self._handle._handle
+        simulator = import_module("cocotb.simulator")
+        raw = self._handle._handle  # noqa: SLF001 - `start` falls back on the triggers without it
         now = simulator.get_sim_time(), raw.get_signal_val_binstr().upper()
         if now != (tuple(self._steps[-2:]), self._values[-1]):
             raise TypeError("these are not the calls that cocotb 2.1 has")
@@ -125,7 +126,7 @@ class _Watch:
             time, read, resume = simulator.get_sim_time, raw.get_signal_val_binstr, changes.__next__
             steps, values = self._steps, self._values
             if cocotb.SIM_NAME == "Verilator":  # so fast that asking anew at each edge shows
-                self._remove = on_every_change(self._handle._path, resume)
+                self._remove = on_every_change(path_of(self._handle), resume)
             while True:
                 for _ in repeat(None, self._most):
                     if not self._remove:
@@ -141,7 +142,7 @@ class _Watch:
         next(changes := follow())
         if not self._remove and self._callback is None:
             raise InputError(
-                f"this simulator cannot watch {self._handle._path}; copy it to a plain wire"
+                f"this simulator cannot watch {path_of(self._handle)}; copy it to a plain wire"
             )
 
     async def _await_changes(self) -> None:

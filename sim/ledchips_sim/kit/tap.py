@@ -3,6 +3,7 @@
 That API gives neither the time nor the moments at which the design has settled, and wakes a process
 for signals alone, not for expressions or `ClockSignal()`.
 """
+# ruff: noqa: SLF001 - for the reasons above
 
 import textwrap
 from collections.abc import Callable

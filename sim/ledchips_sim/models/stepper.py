@@ -10,7 +10,8 @@ from ledchips.errors import unknown_name
 
 from ..signals.target import Target
 from ..signals.trace import Block
-from .player import Played, Player
+from .played import Played
+from .player import Player
 from .track import as_int
 
 

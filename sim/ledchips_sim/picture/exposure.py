@@ -7,7 +7,7 @@ import numpy as np
 from ledchips import InputError
 from ledchips.panel import Panel
 
-from ..models.player import Played
+from ..models.played import Played
 from ..models.track import pack, unpack
 from ..signals.target import Target
 from .frames import Frames, find_frames
@@ -17,8 +17,8 @@ from .slots import Showings, SlotCutter, joined
 
 MAX_KEPT_BYTES = 1 << 28
 
-_BATCH_BYTES = 1 << 22
-_BATCH_SLOTS = 1 << 15
+BATCH_BYTES = 1 << 22
+BATCH_SLOTS = 1 << 15
 
 
 @dataclass(frozen=True)
@@ -39,36 +39,51 @@ class Exposed:
     alternates: bool = False
     """Whether they are two quite different pictures in turn."""
     frames: list[tuple[Slots, Frames]] = field(default_factory=list)
+    last_print: float | None = None
+    """The last whole frame's fingerprint, for each of its slots."""
+    frame_ps: tuple[float, ...] = ()
+    """For each batch, the usual time from the start of a whole frame to that of the next."""
+
+    @property
+    def light(self) -> Light:
+        """For the picture. With no whole frame, what there is beats a black one."""
+        return self.whole if self.whole.offered.any() else self.total
+
+    @property
+    def refresh_hz(self) -> float | None:
+        turns, time_ps = self.returns
+        return turns / time_ps * 1e12 if turns else None
 
 
 class Exposure:
-    """With `late`, the levels may start in mid-frame, and what came before is left out."""
+    """Adds up slots in batches of a fixed size, so how the blocks are cut makes no difference."""
 
-    def __init__(
-        self, target: Target, *, keep_frames: bool = False, late: bool = False, tick_ps: float = 0
-    ) -> None:
+    def __init__(self, target: Target, *, keep_frames: bool = False, tick_ps: float = 0) -> None:
         assert target.panel
         self.panel: Panel = target.panel
         self.keep_frames, self._tick_ps = keep_frames, tick_ps
-        self._stepped = late and target.rows.cascade.width if target.rows else 0
-        self._cutter = SlotCutter(target, late)
+        self._row_stages = target.rows.cascade.width if target.rows else 0
+        self._cutter = SlotCutter()
         self._exposed = Exposed(Light.of(self.panel), Light.of(self.panel))
+        self._so_far: Exposed | None = None
         self._batch: list[Showings] = []
         self._count = self._kept_bytes = 0
         slot_bytes = 32 + (self.panel.outputs["columns"] + self.panel.rows) // 8
-        self._enough = max(_BATCH_SLOTS, _BATCH_BYTES // slot_bytes)
+        self._enough = max(BATCH_SLOTS, BATCH_BYTES // slot_bytes)
         self._slot_bytes = slot_bytes
         self._start: int | None = None
         self.total_ps = 0
 
-    def skip(self, played: Played) -> None:
-        self._cutter.skip(played)
-
     def add(self, played: Played) -> None:
+        if played.past.is_lead_in:
+            self._cutter.skip(played)
+            return
+        self._so_far = None
         times = played.edges.times
         self._start = int(times[0]) if self._start is None else self._start
         self.total_ps = int(times[-1]) - self._start
-        self._batch.append(new := self._cutter.cut(played))
+        if len((new := self._cutter.cut(played)).known):
+            self._batch.append(new)
         self._count += len(new.known)
         self._kept_bytes += len(new.known) * self._slot_bytes * self.keep_frames
         if self._kept_bytes > MAX_KEPT_BYTES:
@@ -76,21 +91,24 @@ class Exposure:
                 f"an animation of this needs over {MAX_KEPT_BYTES >> 20} MiB; "
                 "animate a stretch of it, with --from and --to"
             )
-        if self._count >= self._enough:
-            batch = joined(self._batch)
-            self._exposed, used = self._with(batch, final=False)
-            self._batch, self._stepped = [batch.only(slice(used, None))], 0
+        # Half a batch stays behind, so that the last one is long enough to show the frames.
+        while 2 * self._count >= 3 * self._enough:
+            waiting = joined(self._batch)
+            self._exposed, used = self._with(waiting.only(slice(self._enough)), final=False)
+            self._batch = [waiting.only(slice(used, None))]
             self._count -= used
 
     def exposed(self) -> Exposed:
         """Up to the present."""
-        parts = [*self._batch, *filter(None, [self._cutter.open])]
-        return self._with(joined(parts), final=True)[0] if parts else self._exposed
+        if self._so_far is None:
+            parts = [*self._batch, *filter(None, [self._cutter.open])]
+            self._so_far = self._with(joined(parts), final=True)[0] if parts else self._exposed
+        return self._so_far
 
     def _with(self, batch: Showings, final: bool) -> tuple[Exposed, int]:
         """The sums with `batch` added, and how much of it: the rest is part of a frame to come."""
         panel, before = self.panel, self._exposed
-        slots = _traced_back(batch, panel.rows, self._stepped)
+        slots = _traced_back(batch, panel.rows, self._row_stages)
         on_a_row = slots.rows.max(axis=1) > 0
         usable = np.flatnonzero(on_a_row & batch.known)
         cut_short = final and self._cutter.open and self._cutter.is_lit and len(usable) > 1
@@ -116,6 +134,15 @@ class Exposure:
         turns, time = returns(counted, panel.rows)
         kept = [(slots.only(usable), frames)] if self.keep_frames else []
         prints = _frame_prints(slots.only(usable), frames)
+        # Against the batch before too, or a change between two batches would go unseen.
+        last_print = before.last_print
+        moved = len(set(prints)) > 1
+        if prints and frames.repeats:
+            sizes = np.bincount(frames.numbers[frames.numbers >= 0])
+            moved |= last_print not in (None, prints[0] / int(sizes[0]))
+            last_print = prints[-1] / int(sizes[-1])
+        _, firsts = np.unique(frames.numbers[frames.numbers >= 0], return_index=True)
+        periods = np.diff(slots.starts[framed[firsts]])
         exposed = replace(
             before,
             total=before.total + whole + Light.of(panel, slots.only(left_out)),
@@ -124,9 +151,11 @@ class Exposure:
             returns=(before.returns[0] + turns, before.returns[1] + time),
             repeats=before.repeats or frames.repeats,
             slots=frame_slots,
-            moving=before.moving or len(set(prints)) > 1,
+            moving=before.moving or moved,
             alternates=before.alternates or _alternates(panel, slots.only(usable), frames, prints),
             frames=before.frames + kept,
+            last_print=last_print,
+            frame_ps=before.frame_ps + ((float(np.median(periods)),) if len(periods) else ()),
         )
         # One row's turns may repeat, and yet be only the start of a scan.
         if final and (not exposed.repeats or np.count_nonzero(exposed.total.offered) == 1):
@@ -162,7 +191,9 @@ def _traced_back(batch: Showings, rows: int, stages: int) -> Slots:
     slots, clocks = batch.slots, batch.row_clocks
     on_a_row = slots.rows.any(axis=1)
     first = int(on_a_row.argmax()) if stages and on_a_row.any() else 0
-    if not first or clocks[first] > stages or unpack(slots.rows[first:][:1], rows).argmax():
+    if not first or batch.row_is_known[first - 1]:
+        return slots
+    if clocks[first] > stages or unpack(slots.rows[first:][:1], rows).argmax():
         return slots
     last = clocks[first - 1]
     if (np.diff(clocks[:first]) > 1).any() or clocks[first] - last > stages - rows + 1:

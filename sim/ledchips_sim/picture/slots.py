@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ..models.player import Played
+from ..models.played import Played
 from ..models.track import union
 from ..signals.edges import Indices
-from ..signals.target import Target
 from .light import Slots
 
 
@@ -20,39 +19,37 @@ class Showings:
     known: NDArray[np.bool_]
     """Whether all of the slot, and of its word, came after the start."""
     row_clocks: Indices
+    row_is_known: NDArray[np.bool_]
 
     def only(self, which: slice) -> "Showings":
-        return Showings(self.slots.only(which), self.known[which], self.row_clocks[which])
+        marks = self.known[which], self.row_clocks[which], self.row_is_known[which]
+        return Showings(self.slots.only(which), *marks)
 
 
 class SlotCutter:
     """A slot ends when the word is loaded again or the rows are, not when the enable pauses."""
 
-    def __init__(self, target: Target, late: bool) -> None:
-        assert target.columns
-        self._bits = target.columns.used
-        # Whether a whole word has reached the latch, and the outputs.
-        self._loaded = self._shown = not late
-        self._late = late
+    def __init__(self) -> None:
         self._end: int | None = None
+        self._lit_in_lead_in = False
+        """Whether the slot in progress was, so that only a part of it counts."""
         self.open: Showings | None = None
         """The slot in progress."""
         self.is_lit = False
         """Whether it is enabled now."""
 
     def skip(self, played: Played) -> None:
-        """Learn from a block that is to be in no picture."""
-        self._known_from(played)
+        """Follow a block of the lead-in."""
+        cuts, enabled = _cuts(played), played.enabled
+        since_last_cut = np.searchsorted(enabled.where, cuts[-1] if len(cuts) else -1, "right")
+        was_lit = self._lit_in_lead_in and not len(cuts)
+        self._lit_in_lead_in = was_lit or bool(enabled.values[since_last_cut:].any())
 
     def cut(self, played: Played) -> Showings:
         """The slots that end in this block."""
         assert played.columns and played.rows
         times, shown, rows = played.edges.times, played.columns.shown, played.rows.rows
-        known_from = self._known_from(played)
-        changed = rows.where[(rows.values[1:] != rows.values[:-1]).any(axis=1)]
-        if played.rows.tape:  # where no row is known, only the clock tells them apart
-            changed = rows.where
-        cuts = union(shown.where, changed)
+        cuts = _cuts(played)
         moves = np.append(-1, union(cuts, played.enabled.where))
         begins = np.append(times[0] if self._end is None else self._end, times[moves[1:]])
         lengths = np.diff(begins, append=times[-1])
@@ -62,13 +59,15 @@ class SlotCutter:
         firsts = np.flatnonzero(np.diff(numbers, prepend=-1))
         at, numbers = moves[lit[firsts]], numbers[firsts]
 
-        known = at >= known_from
-        if self._end is None and self._late and enabled[0]:
+        known = at >= played.past.shown_from
+        if self._lit_in_lead_in:
             known &= numbers > 0
+            self._lit_in_lead_in = not len(cuts)
         tape = played.rows.tape
         lengths = np.add.reduceat(lengths[lit], firsts) if len(lit) else lengths[:0]
         slots = Slots(begins[lit[firsts]], lengths, shown.at(at), rows.at(at))
-        new = Showings(slots, known, tape.earlier + tape.clocks(at) if tape else at * 0)
+        row_clocks = tape.earlier + tape.clocks(at) if tape else at * 0
+        new = Showings(slots, known, row_clocks, at >= played.past.rows_from)
         self._end, self.is_lit = int(times[-1]), bool(enabled[-1])
 
         still_open = numbers[-1] == len(cuts) if len(numbers) else not len(cuts)
@@ -81,23 +80,15 @@ class SlotCutter:
         self.open = new.only(slice(-1, None)) if still_open and len(new.known) else None
         return new.only(slice(-1)) if self.open else new
 
-    def _known_from(self, played: Played) -> int:
-        """The instant from which the outputs show only bits that were seen to be clocked in."""
-        assert played.columns
-        done, instant = played.columns, -1
-        if not self._loaded:
-            whole = done.held.where[
-                done.tape.earlier + done.tape.clocks(done.held.where) >= self._bits
-            ]
-            if not len(whole):
-                return len(played.edges.times)
-            self._loaded, instant = True, int(whole[0])
-        if not self._shown:
-            loads = done.shown.where[done.shown.where >= instant]
-            if not len(loads):
-                return len(played.edges.times)
-            self._shown, instant = True, int(loads[0])
-        return instant
+
+def _cuts(played: Played) -> Indices:
+    """Where one slot ends and the next begins."""
+    assert played.columns and played.rows
+    rows = played.rows.rows
+    changed = rows.where[(rows.values[1:] != rows.values[:-1]).any(axis=1)]
+    if played.rows.tape:  # where no row is known, only the clock tells them apart
+        changed = rows.where
+    return union(played.columns.shown.where, changed)
 
 
 def joined(parts: list[Showings]) -> Showings:
@@ -105,4 +96,5 @@ def joined(parts: list[Showings]) -> Showings:
         Slots.joined([part.slots for part in parts]),
         np.concatenate([part.known for part in parts]),
         np.concatenate([part.row_clocks for part in parts]),
+        np.concatenate([part.row_is_known for part in parts]),
     )

@@ -1,6 +1,6 @@
 """What an eye would have seen on a panel."""
 
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,7 +11,7 @@ from ledchips.panel import Panel
 
 from .drawing import Pixels, draw, encode, paletted
 from .exposure import Exposure
-from .light import Floats, Light, arranged, in_sent_order
+from .light import Floats, Light, arranged
 
 if TYPE_CHECKING:
     from .compare import Comparison
@@ -33,26 +33,21 @@ class View:
     def __init__(self, exposure: Exposure) -> None:
         self._exposed = exposed = exposure.exposed()
         self._keeps_frames = exposure.keep_frames
-        # With no word that is known to be whole, what there is beats a black picture.
-        self._light = exposed.whole if exposed.whole.offered.any() else exposed.total
+        self._light = exposed.light
         self.panel: Panel = exposure.panel
         self.duty = exposed.enabled_ps / (exposure.total_ps or 1)
         """The share of the time for which the columns were enabled and a row was on."""
-        turns, time_ps = exposed.returns
-        self.refresh_hz = turns / time_ps * 1e12 if turns else None
+        self.refresh_hz = exposed.refresh_hz
         """How often a row gets its turn; None if none got two."""
         self.incomplete_rows = exposed.incomplete
         """With less than a whole frame: the scan rows that lack some or all of their turns."""
-        # For working out a layout, which needs each LED apart from its place.
-        self._seen, self._offered = in_sent_order(self.panel, self._light.lit), self._light.offered
-        self._alternates = exposed.alternates
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What the picture lacks, or mixes."""
-        exposed, dark = self._exposed, np.flatnonzero(self._offered == 0).tolist()
+        exposed, dark = self._exposed, np.flatnonzero(self._light.offered == 0).tolist()
         notes = []
-        if not self._offered.any():
+        if not self._light.offered.any():
             notes.append("no row is ever lit; check the enable, which is low for lit, and the rows")
         elif self.incomplete_rows:
             notes.append(
@@ -86,13 +81,9 @@ class View:
 
         Bit depth, brightness and a gamma curve make no difference. The result is true on a match.
         """
-        return self._compare(image, ())
-
-    def _compare(self, image: "ImageLike", unprobed: Container[str]) -> "Comparison":
         from .compare import compare
 
-        lanes = [number for number, lane in enumerate(self.panel.lanes) if lane.port in unprobed]
-        return compare(self.panel, self._light, image, self.incomplete_rows, lanes)
+        return compare(self.panel, self._light, image, self.incomplete_rows, [])
 
     def save_png(self, path: StrPath, *, scale: int = 8, gamma: float = 1) -> None:
         """Each LED is `scale` pixels wide, and round from a scale of 4."""

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ledchips import InputError
+from ledchips.printable import printable
 
 from ..capture import Capture
 from ..capture.base import EXPORT_DIGITAL, Progress
@@ -123,6 +124,7 @@ class Channels:
             [each for each in among if each == name]
             or [each for each in among if each.lower() == lower]
             or [each for each in among if each.lower().endswith(f".{lower}")]
+            or [each for each in among if name in (printable(each), printable(leaf(each)))]
         )
 
     def distinct(self, channels: Iterable[str]) -> list[str]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import TypeVar
 
 import numpy as np
@@ -12,8 +13,8 @@ from ledchips import InputError, Role
 from ledchips.files import StrPath, replacing
 
 from ..capture.base import Progress
-from ..models.player import Played, Player
-from ..picture.view import View
+from ..models.player import Player
+from ..picture.exposure import Exposure
 from ..rules.checker import Rules
 from ..rules.findings import format_time
 from ..signals.settle import Settler, SpikeFilter
@@ -43,7 +44,7 @@ class Pass:
     duration_ps: int
     log: Log
     rules: Rules
-    view: View | None
+    exposure: Exposure | None
     notes: list[str]
 
 
@@ -62,16 +63,18 @@ def play(channels: Channels, request: Request, reading: Reading, options: Option
         period_is_sure=not capture.sample_period_inferred,
         waive=waive | {"missing_init"} if stands_in else waive,
         limits=options.limits,
-        late=True,
         also_time=[limit.interval for part in column_parts() for limit in part.limits if stands_in],
     )
-    player = Player(target, watch=options.vcd is not None, ready=ready, engine=options.engine)
-    session = Session(
-        player,
-        keep_frames=options.keep_frames,
+    player = Player(
+        target,
+        watch=options.vcd is not None,
+        ready=ready,
+        engine=options.engine,
         late=True,
-        tick_ps=period,
-        pictures=reading.has_picture,
+        report_from_ps=request.start_ps,
+    )
+    session = Session(
+        player, keep_frames=options.keep_frames, tick_ps=period, pictures=reading.has_picture
     )
     session.listeners.append(rules.feed)
 
@@ -79,7 +82,9 @@ def play(channels: Channels, request: Request, reading: Reading, options: Option
     blocks: Iterable[Block] = filter(
         None, map(Settler(target.idle).feed, channels.blocks(sources, options.progress))
     )
-    if spike_filter := SpikeFilter(period) if request.deglitch else None:
+    spike_filter = None
+    if request.deglitch:
+        spike_filter = SpikeFilter(period, request.start_ps, request.stop_ps)
         blocks = spike_filter.apply(blocks)
     start = end = skipped_to = None
     with ExitStack() as stack:
@@ -88,20 +93,22 @@ def play(channels: Channels, request: Request, reading: Reading, options: Option
 
             file = stack.enter_context(stack.enter_context(replacing(options.vcd)).open("w"))
             waveform = Waveform(file, target)
-            stack.callback(waveform.close)
             session.listeners.append(waveform.add)
-        for played, wanted in _one_ahead(_played(player, _stretch(blocks, request))):
-            if wanted:
-                session.add(played)
+        for played in _one_ahead(
+            chain.from_iterable(map(player.play_all, _stretch(blocks, request)))
+        ):
+            session.add(played)
+            if played.past.is_lead_in:
+                skipped_to = int(played.edges.times[-1])
+            else:
                 start = int(played.edges.times[0]) if start is None else start
                 end = int(played.edges.times[-1])
-            else:  # the chips remember what came before --from
-                session.skip(played)
-                skipped_to = int(played.edges.times[-1])
         if start is None or end is None or (start == end and skipped_to is not None):
             raise _nothing(channels, request, skipped_to)
         if period > end - start > 0:
             raise InputError("one sample outlasts the capture; give the rate a unit, as in 24MHz")
+        if options.vcd is not None:
+            waveform.close()
     session.log.end()
 
     is_all = request.start_ps is None and request.stop_ps is None
@@ -119,8 +126,7 @@ def play(channels: Channels, request: Request, reading: Reading, options: Option
         )
     if spike_filter:
         notes.append(f"--deglitch dropped {spike_filter.dropped:,} one-sample pulses")
-    view = View(session.exposure) if session.exposure else None
-    return Pass(player.engine, end - start, session.log, rules, view, notes)
+    return Pass(player.engine, end - start, session.log, rules, session.exposure, notes)
 
 
 def _nothing(channels: Channels, request: Request, last_ps: int | None) -> InputError:
@@ -132,22 +138,22 @@ def _nothing(channels: Channels, request: Request, last_ps: int | None) -> Input
     return InputError(f"no input ever moves from a known level in {path}; check the channels")
 
 
-def _stretch(blocks: Iterable[Block], request: Request) -> Iterator[tuple[Block, bool]]:
-    """Each block up to the stop, and whether it is past the start. Both become instants."""
+def _stretch(blocks: Iterable[Block], request: Request) -> Iterator[Block]:
+    """The blocks up to the stop, and cut at the start. Both become instants."""
     start, stop = request.start_ps, request.stop_ps
     last: Block | None = None
     for block in blocks:
-        if start is not None and block.times[-1] > start:
+        if start is not None and block.times[-1] >= start:
             before, block = _split(block, start, last)
             if before:
-                yield before, False
+                yield before
             start = None
         if stop is not None and block.times[-1] >= stop:
             before, after = _split(block, stop, last)
             if after.times[0] == stop:
-                yield join(*filter(None, [before]), part(after, slice(1))), True
+                yield join(*filter(None, [before]), part(after, slice(1)))
             return
-        yield block, start is None
+        yield block
         last = part(block, slice(-1, None))
 
 
@@ -159,10 +165,6 @@ def _split(block: Block, time: int, last: Block | None) -> tuple[Block | None, B
     if held and rest.times[0] > time:
         rest = join(replace(held, times=np.array([time])), rest)
     return before, rest
-
-
-def _played(player: Player, blocks: Iterable[tuple[Block, bool]]) -> Iterator[tuple[Played, bool]]:
-    return ((played, wanted) for block, wanted in blocks for played in player.play_all(block))
 
 
 def _one_ahead(items: Iterator[_Item]) -> Iterator[_Item]:

@@ -9,7 +9,7 @@ from ledchips.panel import Panel
 
 from ..models.events import CommandWrite, RegisterWrite
 from ..picture.view import View
-from ..rules.findings import Finding, Severity
+from ..rules.findings import Finding, fails
 from .detect.reading import Detected
 from .words import Words
 
@@ -48,6 +48,9 @@ class Replay:
     """As `--save-panel` writes it."""
     comparison: "Comparison | None" = None
     """With the image that was expected."""
+    clock_moved: bool = True
+    """If it did not, little was checked."""
+    strict: bool = False
 
     @property
     def refresh_hz(self) -> float | None:
@@ -63,8 +66,9 @@ class Replay:
 
     @property
     def ok(self) -> bool:
-        """Whether no finding is an error."""
-        return all(finding.severity is not Severity.ERROR for finding in self.findings)
+        """Whether no finding is an error; if `strict`, nor a warning, and the clock moved."""
+        is_idle = self.strict and not self.clock_moved
+        return not (is_idle or fails(self.findings, strict=self.strict))
 
     def write_json(self, file: TextIO) -> None:
         """One object, with a line for each entry of its lists."""

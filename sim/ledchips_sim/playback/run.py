@@ -14,6 +14,9 @@ from ledchips.panel import Panel, PanelLike
 from ledchips.panel.folds import FoldLike
 
 from ..capture import open_capture
+from ..picture.exposure import Exposure
+from ..picture.flicker import flicker
+from ..picture.view import View
 from ..rules.checker import check_waivers
 from ..rules.findings import Severity
 from .channels import Channels, Given, QuestionError
@@ -25,6 +28,7 @@ from .play import Options, Pass, play
 from .result import Replay
 
 if TYPE_CHECKING:
+    from ..picture.compare import Comparison
     from ..picture.images import ImageLike
 
 __all__ = ["replay"]
@@ -45,6 +49,7 @@ def replay(
     to_ns: float | None = None,
     waive: Iterable[str] = (),
     limits: Mapping[str, float] | None = None,
+    strict: bool = False,
     expect: "ImageLike | None" = None,
     picture: bool = False,
     vcd: StrPath | None = None,
@@ -62,10 +67,11 @@ def replay(
 
     `sample_rate_hz` overrides the file's, and 0 takes its times as exact. `deglitch` drops pulses
     one sample wide. `from_ns` and `to_ns` bound what is reported. `limits` replace the chips', by
-    rule and in nanoseconds. `expect` is the image that the panel should show. With `picture`, even
-    a single chain is drawn, as one row. `vcd` is a file to write inputs and outputs to, and
-    `keep_frames` keeps what an animation needs. `engine` is "numpy", or "verilator" or "amaranth"
-    to run the RTL. `progress` is told the fraction done, and `note` each remark.
+    rule and in nanoseconds. With `strict`, a warning too makes the result's `ok` false.
+    `expect` is the image that the panel should show. With `picture`, even a single chain is drawn,
+    as one row. `vcd` is a file to write inputs and outputs to, and `keep_frames` keeps what an
+    animation needs. `engine` is "numpy", or "verilator" or "amaranth" to run the RTL. `progress`
+    is told the fraction done, and `note` each remark.
     """
     image = None
     if expect is not None:
@@ -110,22 +116,22 @@ def replay(
     if request.picture and not reading.target.panel:
         raise InputError("a picture needs a panel; use --panel in place of --chip, or give neither")
     done = play(wires, request, reading, options)
-    if done.view and (better := second_look(reading, request, done.view, image)):
+    if done.exposure and (better := second_look(reading, request, done.exposure.exposed(), image)):
         same = (better.target.panel, better.sources) == (reading.target.panel, reading.sources)
         reading, done = better, done if same else play(wires, request, better, options)
 
     causes, comparison = list(reading.causes), None
-    if image is not None and not done.view:  # it cannot pass unseen
+    view = View(done.exposure) if done.exposure else None
+    if image is not None and not view:  # it cannot pass unseen
         causes = [replace(cause, severity=Severity.ERROR) for cause in causes]
-    if done.view:
-        causes += address_stuck(reading, done.view, done.log.moved)
+    if done.exposure:
+        causes += address_stuck(reading, done.exposure.exposed(), done.log.moved)
+        causes += flicker(done.exposure)
         if image is not None and reading.image_fits:
-            comparison = done.view._compare(
-                image, () if reading.lanes_are_guessed else reading.assumed
-            )
+            comparison = _compared(reading, done.exposure, image)
             causes += comparison.findings
     findings = tuple(done.rules.findings(causes))
-    notes = _notes(wires, reading, done, {finding.rule for finding in findings})
+    notes = _notes(wires, reading, done, view, {finding.rule for finding in findings})
     for remark in notes if note else ():
         assert note
         note(remark)
@@ -142,13 +148,25 @@ def replay(
         registers=tuple(done.log.registers),
         findings=findings,
         notes=notes,
-        view=done.view,
+        view=view,
         detected=reading.detected,
         timing=_timing(reading, done),
         suits=suits,
-        panel=_real_panel(reading, suits) if done.view else None,
+        panel=_real_panel(reading, suits) if view else None,
         comparison=comparison,
+        clock_moved=done.log.clock_moved,
+        strict=strict,
     )
+
+
+def _compared(reading: Reading, exposure: Exposure, image: "ImageLike") -> "Comparison":
+    """A lane that no channel feeds is left out, unless it may only have been guessed wrongly."""
+    from ..picture.compare import compare
+
+    panel, exposed = exposure.panel, exposure.exposed()
+    unprobed = () if reading.lanes_are_guessed else reading.assumed
+    lanes = [number for number, lane in enumerate(panel.lanes) if lane.port in unprobed]
+    return compare(panel, exposed.light, image, exposed.incomplete, lanes)
 
 
 def _time_ps(nanoseconds: float | None) -> int | None:
@@ -157,7 +175,9 @@ def _time_ps(nanoseconds: float | None) -> int | None:
     return None if nanoseconds is None else picoseconds(nanoseconds)
 
 
-def _notes(wires: Channels, reading: Reading, done: Pass, rules: set[str]) -> tuple[str, ...]:
+def _notes(
+    wires: Channels, reading: Reading, done: Pass, view: View | None, rules: set[str]
+) -> tuple[str, ...]:
     notes = [*dict.fromkeys(wires.notes), *reading.notes]
     if reading.target.panel and not reading.detected:
         notes += reading.target.panel.notes
@@ -166,7 +186,7 @@ def _notes(wires: Channels, reading: Reading, done: Pass, rules: set[str]) -> tu
         notes.append("the sample rate is inferred from the times; --sample-rate sets it")
     # A cause that was named accounts for a picture that is lacking.
     explained = rules & {"address_stuck", "panel_mismatch", "undersampled", "missing_init"}
-    return (*notes, *done.notes, *(done.view.notes if done.view and not explained else ()))
+    return (*notes, *done.notes, *(view.notes if view and not explained else ()))
 
 
 def _timing(reading: Reading, done: Pass) -> dict[str, float]:

@@ -5,7 +5,7 @@ from typing import TextIO
 import numpy as np
 from vcd import VCDWriter
 
-from ..models.player import Played
+from ..models.played import Played
 from ..models.track import as_int
 from ..signals.target import Target
 
@@ -23,6 +23,8 @@ class Waveform:
         self._end = 0
 
     def add(self, played: Played) -> None:
+        if played.past.is_lead_in:
+            return
         edges, target = played.edges, played.target
         first = np.zeros(int(self._offset is None), np.intp)
         if self._offset is None:

@@ -15,7 +15,7 @@ from ..signals.trace import Times
 
 MAX_LOG_BYTES = 1 << 30
 
-_BYTES_IN_MEMORY = 1 << 22
+BYTES_IN_MEMORY = 1 << 22
 
 
 class Words(Sequence[Word]):
@@ -28,11 +28,11 @@ class Words(Sequence[Word]):
     def __init__(self, width: int = 0) -> None:
         self.width = width
         self._record = np.dtype([("time", np.int64), ("word", np.uint32, (-(-width // 32),))])
-        self._file: IO[bytes] = tempfile.SpooledTemporaryFile(_BYTES_IN_MEMORY)  # noqa: SIM115
+        self._file: IO[bytes] = tempfile.SpooledTemporaryFile(BYTES_IN_MEMORY)  # noqa: SIM115
         weakref.finalize(self, self._file.close)
         self._first = self._end = 0
 
-    def _extend(self, times: Times, words: Packed) -> None:
+    def add(self, times: Times, words: Packed) -> None:
         if not len(times):
             return
         if (self._end + len(times)) * self._record.itemsize > MAX_LOG_BYTES:
@@ -45,7 +45,7 @@ class Words(Sequence[Word]):
         self._file.write(records.tobytes())
         self._end += len(times)
 
-    def _drop_first(self) -> None:
+    def drop_first(self) -> None:
         self._first += 1
 
     def _read(self, start: int, count: int) -> list[Word]:
@@ -73,7 +73,10 @@ class Words(Sequence[Word]):
     def __getitem__(self, index: slice) -> list[Word]: ...
     def __getitem__(self, index: int | slice) -> Word | list[Word]:
         if isinstance(index, slice):
-            return [self[each] for each in range(len(self))[index]]
+            wanted = range(len(self))[index]
+            if wanted.step == 1:
+                return self._read(wanted.start, len(wanted))
+            return [self[each] for each in wanted]
         return self._read(range(len(self))[index], 1)[0]
 
     def __reduce__(self) -> tuple[object, ...]:

@@ -4,15 +4,17 @@ import numpy as np
 
 from ledchips.datasheet import Edge, Role
 
-from ..signals.edges import Edges
+from ..models.history import ALREADY
+from ..models.played import Played
 from ..signals.target import Chains
 from ..signals.trace import Times
-from .findings import Finding
 from .mistakes import mistake
 from .tally import Tally
 
 _PAUSE = 3
 """A wait of this many of a burst's own periods parts it from the next."""
+_LONE = 1
+"""Many controllers send one pulse for each row, and mean nothing by it."""
 _KEPT = 1 << 12
 
 
@@ -23,13 +25,15 @@ class BurstRules:
         assert chains.datasheet.register
         self._clock, self._pulse = chains.pins[Role.CLOCK], chains.pins[Role.CONFIG_CLOCK]
         self._counts = chains.datasheet.register.counts
-        self._tally = Tally()
         # The phase in progress: its level, its count, the times of its first pulses, and its last.
         self._high, self._count, self._last = False, 0, 0
         self._times: Times = np.empty(0, np.int64)
+        self._unseen_until: int | None = None
+        """If the phase began before the levels did: when they began."""
         self._now = 0
 
-    def feed(self, edges: Edges) -> None:
+    def feed(self, played: Played, tally: Tally) -> None:
+        edges, past = played.edges, played.past
         boundaries = edges.where(self._clock, Edge.CHANGE)
         pulses = edges.where(self._pulse, Edge.RISE)
         times, starts = edges.times[pulses], np.searchsorted(pulses, boundaries)
@@ -38,35 +42,47 @@ class BurstRules:
         notable[[0, -1]] = True
         for phase in np.flatnonzero(notable).tolist():
             self._high = bool(edges.before & self._clock.mask) != bool(phase % 2)
+            is_first = not phase and past.bursts_from != ALREADY
+            self._unseen_until = past.late_start_ps if is_first else None
             if len(new := times[starts[phase] : ends[phase]]):
                 self._times = np.append(self._times, new)[:_KEPT]
                 self._count, self._last = self._count + len(new), int(new[-1])
             if phase < len(boundaries):
-                self._judge(self._tally)
+                self._judge(tally, is_over=True)
                 self._times, self._count = self._times[:0], 0
         self._now = int(edges.times[-1])
 
-    def findings(self) -> list[Finding]:
-        tally = self._tally.copy()
-        if not self._judge(tally) and not self._high and self._count in self._counts:
-            # A capture that ends with the burst does not show the clock to be missing.
-            waited = self._now - self._last > _PAUSE * np.median(np.diff(self._times))
-            template = mistake("burst_not_committed", self._pulse, unit="pulses")
-            tally.add(template, np.array([self._last] * int(waited)), np.array([self._count]))
-        return tally.findings()
+    def judge_unfinished(self, tally: Tally) -> None:
+        """The phase in progress. Levels that end with a burst do not show it to be over."""
+        gaps = np.diff(self._times)
+        is_over = bool(len(gaps) and self._now - self._last > _PAUSE * np.median(gaps))
+        if not self._judge(tally, is_over=is_over) and is_over and self._count in self._counts:
+            self._add(tally, "burst_not_committed", None)
 
-    def _judge(self, tally: Tally) -> bool:
+    def _judge(self, tally: Tally, *, is_over: bool) -> bool:
         """Whether the phase so far is a mistake."""
+        if self._count <= _LONE:
+            return False
         if self._high:
-            rule, most = "burst_while_clock_high", 1
+            self._add(tally, "burst_while_clock_high", _LONE)
         elif self._is_several():
-            rule, most = "bursts_ran_together", None
+            self._add(tally, "bursts_ran_together", None)
+        elif self._count > self._counts[-1]:
+            self._add(tally, "too_many_pulses", self._counts[-1])
+        elif self._count < self._counts[0] and is_over and not self._may_be_cut_off():
+            self._add(tally, "too_few_pulses", self._counts[0])
         else:
-            rule, most = "too_many_pulses", self._counts[-1]
-        if wrong := self._count > (most or 0):
-            template = mistake(rule, self._pulse, limit=most, unit="pulses")
-            tally.add(template, np.array([self._last]), np.array([self._count]))
-        return wrong
+            return False
+        return True
+
+    def _add(self, tally: Tally, rule: str, limit: int | None) -> None:
+        template = mistake(rule, self._pulse, limit=limit, unit="pulses")
+        tally.add(template, np.array([self._last]), np.array([self._count]))
+
+    def _may_be_cut_off(self) -> bool:
+        """Whether the levels began so soon before the first pulse that they may have missed one."""
+        began = self._unseen_until
+        return began is not None and bool(self._times[0] - began <= np.diff(self._times).max())
 
     def _is_several(self) -> bool:
         """Whether pauses cut the pulses into bursts that would each have been valid."""

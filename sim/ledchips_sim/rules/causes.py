@@ -7,17 +7,19 @@ from .findings import IMAGE_RULES, Finding, Severity, in_order
 
 _ROWS = "row_change_while_lit no_row_on multiple_rows"
 _ROW_CHIP = (
-    "deghost_width too_many_pulses burst_while_clock_high burst_not_committed bursts_ran_together "
-    "guard_before_burst guard_after_burst"
+    "deghost_width too_few_pulses too_many_pulses burst_while_clock_high burst_not_committed "
+    "bursts_ran_together guard_before_burst guard_after_burst"
 )
 _WORDS = "latch_count clock_while_transparent enabled_before_latch ignored_command"
 _IMAGE = " ".join(IMAGE_RULES)
-_TRAFFIC = f"{_WORDS} {_ROWS} {_IMAGE} missing_init address_stuck enable_inverted panel_mismatch"
+_TRAFFIC = (
+    f"{_WORDS} {_ROWS} {_IMAGE} flicker missing_init address_stuck enable_inverted panel_mismatch"
+)
 
 REPLACES = {
     "pwm_protocol": f"{_TRAFFIC} undersampled spike",
     "undersampled": f"{_TRAFFIC} {_ROW_CHIP} spike data_on_clock_edge",
-    "panel_mismatch": f"latch_count address_stuck {_ROWS} {_ROW_CHIP} {_IMAGE}",
+    "panel_mismatch": f"latch_count address_stuck flicker {_ROWS} {_ROW_CHIP} {_IMAGE}",
     "enable_inverted": (
         f"enable_width enable_gap clock_while_transparent enabled_before_latch {_ROWS} {_IMAGE}"
     ),

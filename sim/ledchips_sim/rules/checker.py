@@ -1,5 +1,6 @@
 """Every rule for a chain or a panel, fed block by block."""
 
+import copy
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -11,8 +12,8 @@ from ledchips.datasheet import Edge, Interval, picoseconds
 from ledchips.errors import unknown_name
 from ledchips.limits import check_limits, known_intervals
 
-from ..models.player import Played, Player
-from ..models.track import NOWHERE
+from ..models.played import Played
+from ..models.player import Player
 from ..signals.settle import Settler
 from ..signals.target import BLANK, Chains, Target
 from ..signals.trace import Block
@@ -24,7 +25,6 @@ from .findings import TIMELESS, Finding
 from .mistakes import HINTS
 from .rows import RowRules
 from .signals import SignalRules
-from .stopwatch import NEVER
 from .tally import Tally
 
 __all__ = ["RULES", "check"]
@@ -42,7 +42,7 @@ def check_waivers(waive: Iterable[str]) -> frozenset[str]:
 
 
 class Rules:
-    """How the blocks are cut makes no difference to the findings."""
+    """How the blocks are cut makes no difference. A lead-in is followed, but draws no finding."""
 
     def __init__(
         self,
@@ -52,13 +52,9 @@ class Rules:
         period_is_sure: bool = True,
         waive: Iterable[str] = (),
         limits: Mapping[str, float] | None = None,
-        late: bool = False,
         also_time: Iterable[Interval] = (),
     ) -> None:
-        """`late` is for levels that may not start at power-on: what came before is then unknown.
-
-        The columns' intervals in `also_time` are measured, though nothing limits them.
-        """
+        """The columns' intervals in `also_time` are measured, though nothing limits them."""
         self.waived = check_waivers(waive)
         chosen = {**(target.panel.limits if target.panel else {}), **check_limits(limits or {})}
         self._limits = [
@@ -70,45 +66,50 @@ class Rules:
             )
             for chains in target.chains
         ]
-        in_force = {interval.rule for _, each in self._limits for interval in each.watches}
+        in_force = {interval.rule for _, each in self._limits for interval in each.intervals}
         for rule in sorted((limits or {}).keys() - in_force):
             raise InputError(f"nothing in {target} has the pins of {rule}; drop that limit")
         pins = [target.pin(name) for name in target.inputs]
         self._signals = SignalRules(pins, sample_period_ps, period_is_sure)
-        self._columns = ColumnRules(target, late) if target.columns else None
-        self._rows = RowRules(target, late) if target.rows or target.panel else None
+        self._columns = ColumnRules(target) if target.columns else None
+        self._rows = RowRules(target) if target.rows or target.panel else None
         self._bursts = BurstRules(target.rows) if target.rows else None
         self._tally = Tally()
         self._clock, self._clock_edges = target.chains[0].pins[Role.CLOCK], 0
 
     def feed(self, played: Played) -> None:
-        edges, tally = played.edges, self._tally
+        edges, past = played.edges, played.past
+        self._tally.from_ps = past.report_from_ps
+        tally = Tally() if past.is_lead_in else self._tally
         self._signals.feed(edges, tally)
-        self._clock_edges += len(edges.where(self._clock, Edge.CHANGE))
-        writes = edges.times[played.rows.commits if played.rows else NOWHERE]
+        if not past.is_lead_in:
+            self._clock_edges += len(edges.where(self._clock, Edge.CHANGE))
         for _, limits in self._limits:
-            limits.feed(edges, writes, tally)
-        if self._columns and played.columns:
-            self._columns.feed(edges, played.columns, tally)
-        if self._rows:
-            self._rows.feed(played, tally)
-        if self._bursts:
-            self._bursts.feed(edges)
+            limits.feed(played, tally)
+        for rules in self._columns, self._rows, self._bursts:
+            if rules:
+                rules.feed(played, tally)
 
     def findings(self, others: Iterable[Finding] = ()) -> list[Finding]:
         """With `others`, which were found by looking at more than the edges."""
-        found = [*self._tally.findings(), *others]
+        tally = copy.deepcopy(self._tally)
+        if self._bursts:
+            self._bursts.judge_unfinished(tally)
+        found = [*tally.findings(), *others]
         spikes = (f.count for f in found if f.rule == "spike" and f.pin == self._clock.name)
         if 10 * sum(spikes) > self._clock_edges > 100:
             found = [replace(f, hint=_AT_THE_EDGE) if f.rule == "spike" else f for f in found]
-        for rules in (self._columns, self._bursts):
-            found += rules.findings() if rules else []
+        if self._columns:
+            found = [f for f in found if f.rule not in self._columns.excused]
+            found += self._columns.word_lengths()
         return only_causes(found, self.waived)
 
     def shortest_ps(self, chains: Chains) -> dict[Interval, int]:
         """Of each interval that was measured and came about."""
-        (watches,) = (limits.watches for each, limits in self._limits if each.pins == chains.pins)
-        return {key: watch.shortest for key, watch in watches.items() if watch.shortest < NEVER}
+        (limits,) = (limits for each, limits in self._limits if each.pins == chains.pins)
+        return {
+            key: limits.shortest_ps[key] for key in limits.intervals if key in limits.shortest_ps
+        }
 
 
 def check(

@@ -8,12 +8,12 @@ from ledchips import intervals
 from ledchips.datasheet import Interval, Limit
 from ledchips.limits import limits_in_force
 
-from ..signals.edges import Edges
+from ..models.played import Played
+from ..models.track import NOWHERE
 from ..signals.target import Chains
-from ..signals.trace import Times
 from .limits import LimitRule, surely_below
 from .mistakes import HINTS
-from .stopwatch import Stopwatch
+from .stopwatch import NEVER, Stopwatch
 from .tally import Tally
 
 _ON_EDGE = replace(
@@ -69,15 +69,21 @@ class ChipLimits:
             LimitRule(on_edge, source, pins, sample_period_ps, ties_decided=decided, doubts=False)
         )
         timed = filter(is_wired, also_time)
-        self.watches = {
+        self._watches = {
             interval: Stopwatch(interval, pins)
             for interval in (*(rule.interval for rule in self._rules), *timed)
         }
         """One for each rule, in their order, and then the others."""
+        self.intervals = tuple(self._watches)
+        self.shortest_ps: dict[Interval, int] = {}
+        """Of each interval that has come about."""
 
-    def feed(self, edges: Edges, writes: Times, tally: Tally) -> None:
-        """`writes` are the times at which a burst programmed the register."""
-        for watch, rule in zip_longest(self.watches.values(), self._rules):
+    def feed(self, played: Played, tally: Tally) -> None:
+        edges = played.edges
+        writes = edges.times[played.rows.commits if played.rows else NOWHERE]
+        for (interval, watch), rule in zip_longest(self._watches.items(), self._rules):
             lap = watch.feed(edges, writes)
             if rule:
                 rule.feed(edges, lap, tally)
+            if not played.past.is_lead_in and lap.shortest < self.shortest_ps.get(interval, NEVER):
+                self.shortest_ps[interval] = lap.shortest

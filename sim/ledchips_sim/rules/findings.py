@@ -18,6 +18,7 @@ TIMELESS = (
     *IMAGE_RULES,
     "address_stuck",
     "enable_inverted",
+    "flicker",
     "panel_mismatch",
     "pwm_protocol",
     "undersampled",
@@ -81,6 +82,12 @@ def format_time(nanoseconds: float) -> str:
             number = f"{nanoseconds / 10**digits:.{digits}f}".rstrip("0").rstrip(".")
             return f"{number} {unit}"
     return f"{nanoseconds:g} ns"
+
+
+def fails(findings: Iterable[Finding], *, strict: bool) -> bool:
+    """An error fails a run, and a warning fails a strict one. The undecided never do."""
+    grave = (Severity.ERROR, Severity.WARNING) if strict else (Severity.ERROR,)
+    return any(finding.severity in grave for finding in findings)
 
 
 def in_order(findings: Iterable[Finding]) -> list[Finding]:

@@ -18,6 +18,7 @@ HINTS = {
         "a burst takes effect as the row clock next rises; send one, unless the capture ended first"
     ),
     "bursts_ran_together": "with no row clock between them they count as one; clock after each",
+    "too_few_pulses": "the register ignores so short a burst; send its value plus the offset",
     "too_many_pulses": "the register ignores so long a burst; send its value plus the offset",
     "burst_while_clock_high": "these pulses are not counted; send them with the row clock low",
     "multiple_rows": "shift one 1 through the whole row chain, or blank the columns meanwhile",

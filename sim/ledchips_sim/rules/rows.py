@@ -5,7 +5,7 @@ import numpy as np
 from ledchips.datasheet import Role
 from ledchips.panel import RowScheme
 
-from ..models.player import Played
+from ..models.played import Played
 from ..models.rows import RowPins
 from ..models.track import union
 from ..signals.target import Target
@@ -17,8 +17,7 @@ _SEVERAL = "turn the last row off before the next one on, or blank the columns m
 
 
 class RowRules:
-    def __init__(self, target: Target, late: bool) -> None:
-        """With `late`, shifted rows are unknown until a 1 enters them or all have been shifted."""
+    def __init__(self, target: Target) -> None:
         if target.rows:
             pins = target.rows.pins
             self._pins = RowPins(target.pin(), pins[Role.CLOCK], pins[Role.DATA])
@@ -26,7 +25,6 @@ class RowRules:
             assert target.panel
             self._pins = RowPins.of(target, target.panel)
         self._shifted = bool(self._pins.clock.mask)
-        self._known, self._clocks = not (late and self._shifted), 0
         self._is_chip = bool(target.rows)
         # With these, selecting no row is a way to blank the panel.
         scheme = target.panel.row_scheme if target.panel else None
@@ -66,15 +64,4 @@ class RowRules:
             count[~np.isin(instants, lights)] = 1  # it may only be passing from row to row
         if self._may_blank:
             return
-        tally.add(none, times, among=(count == 0) & (instants >= self._known_from(played)))
-
-    def _known_from(self, played: Played) -> int:
-        if self._known:
-            return 0
-        assert played.rows and played.rows.tape
-        tape = played.rows.tape
-        numbers = self._clocks + np.arange(1, len(tape.rises) + 1)
-        self._clocks += len(tape.rises)
-        telling = (tape.bits[tape.width :] != 0) | (numbers >= tape.width)
-        self._known = bool(telling.any())
-        return int(tape.rises[telling.argmax()]) if self._known else len(played.edges.times)
+        tally.add(none, times, among=(count == 0) & (instants >= played.past.rows_from))

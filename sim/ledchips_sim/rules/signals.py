@@ -28,11 +28,14 @@ class SignalRules:
         self._unknown = 0 if unknown is None else int(unknown[-1])
 
         if self._period:
-            times = np.concatenate((self._last[0], edges.times[:1]))
-            changed = np.concatenate((self._last[1], edges.changed[:1]))
-            for run in (times, changed), (edges.times, edges.changed):
+            times, changed = edges.times, edges.changed
+            if not changed.all():  # such as the instant at --from, which must not split a spike
+                times, changed = times[changed != 0], changed[changed != 0]
+            across = np.append(self._last[0], times[:1]), np.append(self._last[1], changed[:1])
+            for run in across, (times, changed):
                 self._add("spike", run[0], spike_bits(*run, self._period), tally)
-            self._last = edges.times[-1:].copy(), edges.changed[-1:].copy()
+            if len(times):
+                self._last = times[-1:].copy(), changed[-1:].copy()
 
     def _add(self, rule: str, times: Times, cases: Levels, tally: Tally) -> None:
         """`cases` has a pin's bit set at each instant where it breaks `rule`."""
@@ -40,4 +43,4 @@ class SignalRules:
         for pin in (pin for pin in self._pins if anywhere & pin.mask):
             hits = cases & pin.mask != 0
             template = mistake(rule, pin, decided=self._period_is_sure or rule != "spike")
-            tally.add(template, times, among=hits)
+            tally.add(template, times[: len(hits)], among=hits)

@@ -46,14 +46,12 @@ class Stopwatch:
         self._since, self._until = pins[interval.since.role], pins[interval.until.role]
         self._open: Times = _NONE
         self._latest: tuple[Times, Times] = _NONE, _NONE
-        self.shortest = NEVER
 
     def feed(self, edges: Edges, writes: Times) -> Lap:
         """`writes` are the times at which a burst took effect."""
         lap = self._measure(edges)
         if self._interval.bursts_only:
             lap = Lap(*self._at_writes(*lap.intervals(), writes))
-        self.shortest = min(self.shortest, lap.shortest)
         return lap
 
     def _measure(self, edges: Edges) -> Lap:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from ..models.history import EVER
 from ..signals.target import Pin
 from ..signals.trace import Levels, Times
 from .findings import Finding
@@ -16,6 +17,8 @@ class Tally:
     def __init__(self) -> None:
         self._groups: dict[Finding, Finding] = {}
         self._guilty: dict[Finding, tuple[Pin, int]] = {}
+        self.from_ps = EVER
+        """Earlier cases are left out. Some, such as a spike, are known only after their time."""
 
     def add(
         self,
@@ -29,6 +32,8 @@ class Tally:
 
         Intervals are `measured` in picoseconds. The worst case is the farthest from the limit.
         """
+        if len(times) and times[0] < self.from_ps:
+            among = (times >= self.from_ps) & (True if among is None else among)
         count = len(times) if among is None else int(np.count_nonzero(among))
         if not count:
             return
@@ -57,11 +62,6 @@ class Tally:
         """Of `bus`, name only the wires that are ever in `wires`."""
         _, before = self._guilty.get(template, (bus, 0))
         self._guilty[template] = bus, before | int(np.bitwise_or.reduce(wires))
-
-    def copy(self) -> "Tally":
-        twin = Tally()
-        twin._groups, twin._guilty = dict(self._groups), dict(self._guilty)
-        return twin
 
     def findings(self) -> list[Finding]:
         names = {template: bus.narrowed(wires) for template, (bus, wires) in self._guilty.items()}

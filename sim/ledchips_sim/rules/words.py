@@ -21,37 +21,21 @@ class _Seen:
 
 
 class WordLengths:
-    """With `late`, a short first word may have begun before the capture did."""
-
-    def __init__(self, target: Target, late: bool) -> None:
+    def __init__(self, target: Target) -> None:
         assert target.columns
-        self._target, self._chains, self._late = target, target.columns, late
+        self._target, self._chains = target, target.columns
         self._seen: dict[int, _Seen] = {}
-        self._first: int | None = None
 
     def add(self, times: Times, lengths: Indices) -> None:
-        if self._first is None and len(lengths):
-            self._first = int(lengths[0])
         for length in np.unique(lengths).tolist():
             when = times[lengths == length]
             seen = self._seen.setdefault(length, _Seen(0, int(when[0]), 0))
             seen.count, seen.last = seen.count + len(when), int(when[-1])
 
-    @property
-    def began_in_mid_word(self) -> bool:
-        first = self._first
-        return (
-            self._late
-            and first is not None
-            and first < self._chains.used
-            and self._seen[first].count == 1
-        )
-
-    def findings(self) -> list[Finding]:
+    def findings(self, partial_word: int | None) -> list[Finding]:
+        """`partial_word` is the length of one that began before the capture did."""
         chains = self._chains
-        seen = {length: cases for length, cases in self._seen.items() if length}
-        if self.began_in_mid_word:
-            seen.pop(self._first or 0, None)
+        seen = {n: cases for n, cases in self._seen.items() if n not in (0, partial_word)}
         misfits = {
             n: cases for n, cases in seen.items() if not chains.used <= n <= chains.cascade.width
         }

@@ -1,5 +1,6 @@
 """From levels as recorded to levels as a chip takes them: no X, and optionally no spikes."""
 
+import math
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -83,8 +84,13 @@ def spike_bits(times: Times, changed: Levels, sample_period_ps: float) -> Levels
 class SpikeFilter:
     """Accepts a new level only if it lasts two samples. Real edges keep their times."""
 
-    def __init__(self, sample_period_ps: float) -> None:
+    def __init__(
+        self, sample_period_ps: float, from_ps: int | None = None, to_ps: int | None = None
+    ) -> None:
+        """Only the spikes between the two times count as `dropped`."""
         self._period = sample_period_ps
+        self._from_ps = -math.inf if from_ps is None else from_ps
+        self._to_ps = math.inf if to_ps is None else to_ps
         self.dropped = 0
 
     def apply(self, blocks: Iterable[Block]) -> Iterator[Block]:
@@ -99,7 +105,8 @@ class SpikeFilter:
             if len(block.times) > 1:
                 ready = part(block, slice(-1))
                 spikes = spike_bits(block.times, changes(block.levels, raw), self._period)
-                self.dropped += int(np.bitwise_count(spikes).sum())
+                counted = (self._from_ps <= ready.times) & (ready.times <= self._to_ps)
+                self.dropped += int(np.bitwise_count(spikes[counted]).sum())
                 levels = hold_last(ready.levels, spikes, filtered)
                 raw, filtered = int(ready.levels[-1]), int(levels[-1])
                 yield Block(ready.times, levels, ready.unknown)

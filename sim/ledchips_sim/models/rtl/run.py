@@ -9,7 +9,8 @@ from ledchips.datasheet import Edge
 
 from ...signals.target import Target
 from ...signals.trace import Levels
-from ..player import Played, model_of
+from ..families import model_of
+from ..played import Played
 from ..rows import RowPins
 from ..track import Track, as_int, pack, union, unpack
 from .design import Design

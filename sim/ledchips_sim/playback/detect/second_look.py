@@ -8,7 +8,9 @@ import numpy as np
 from ledchips import RowScheme
 
 from ...picture.drawing import Pixels
-from ...picture.view import View, rows_text
+from ...picture.exposure import Exposed
+from ...picture.light import in_sent_order
+from ...picture.view import rows_text
 from ...rules.findings import Finding, Severity
 from ..channels import Source
 from .evidence import lane_doubt
@@ -18,7 +20,7 @@ from .unnamed import FOLD_DOUBT, lay_out, read_unnamed
 
 
 def second_look(
-    reading: Reading, request: Request, view: View, image: Pixels | None
+    reading: Reading, request: Request, exposed: Exposed, image: Pixels | None
 ) -> Reading | None:
     """A better reading, if the picture shows one."""
     found, panel = reading.survey, reading.target.panel
@@ -30,25 +32,26 @@ def second_look(
         and is_binary
         and spare
         and not found.peek[spare].moves
-        and view._alternates
+        and exposed.alternates
     ):
         # Two pictures take turns on each row, so that line should have told them apart.
         given = found.channels.parse(request.channels, None)
         return read_unnamed(found, request, given, rows=2 * panel.rows)
-    return None if image is None else _fitted(reading, request, view, image)
+    return None if image is None else _fitted(reading, request, exposed, image)
 
 
-def _fitted(reading: Reading, request: Request, view: View, image: Pixels) -> Reading | None:
+def _fitted(reading: Reading, request: Request, exposed: Exposed, image: Pixels) -> Reading | None:
     from ...picture.explain import explain
     from ...picture.images import unscaled
     from ...picture.match import Match
     from .fit import best_fit
 
-    found, panel, better = reading.survey, view.panel, replace(reading)
-    assert found
+    found, panel, better = reading.survey, reading.target.panel, replace(reading)
+    assert found and panel
+    seen = in_sent_order(panel, exposed.light.lit)
     unordered = reading.lines_are_guessed and bool(found.scan and not found.scan.in_order)
     if reading.detected and request.fold is None:
-        fit = best_fit(panel, view._seen, view._offered, image, view.incomplete_rows, unordered)
+        fit = best_fit(panel, seen, exposed.light.offered, image, exposed.incomplete, unordered)
         if fit is None:
             hint = (
                 f"the image is {image.shape[1]}x{image.shape[0]}, but the traffic is for "
@@ -78,9 +81,7 @@ def _fitted(reading: Reading, request: Request, view: View, image: Pixels) -> Re
     elif (reading.lanes_are_guessed or reading.lines_are_guessed) and (
         meant := unscaled(image, panel.width, panel.height)
     ) is not None:
-        steps, wrong = explain(
-            Match(view._seen, meant, view.incomplete_rows), panel, unordered=unordered
-        )
+        steps, wrong = explain(Match(seen, meant, exposed.incomplete), panel, unordered=unordered)
         is_good = bool(steps) or not wrong
     else:
         return None
@@ -119,10 +120,10 @@ def _rewired(
     }
 
 
-def address_stuck(reading: Reading, view: View, moved: int) -> list[Finding]:
+def address_stuck(reading: Reading, exposed: Exposed, moved: int) -> list[Finding]:
     """`moved` has the inputs that changed."""
-    found, target, panel = reading.survey, reading.target, view.panel
-    if not found or panel.row_part or panel.row_scheme is RowScheme.SHIFT:
+    found, target, panel = reading.survey, reading.target, reading.target.panel
+    if not found or not panel or panel.row_part or panel.row_scheme is RowScheme.SHIFT:
         return []
     # In less than a scan, any line may be still.
     goes_round = (
@@ -132,7 +133,7 @@ def address_stuck(reading: Reading, view: View, moved: int) -> list[Finding]:
     stuck = [
         port for port in lines if reading.sources[port].channel and not moved & target.mask([port])
     ]
-    dark = np.flatnonzero(view._offered == 0).tolist()
+    dark = np.flatnonzero(exposed.light.offered == 0).tolist()
     if not (goes_round and stuck and dark):
         return []
     hint = (

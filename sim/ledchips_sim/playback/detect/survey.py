@@ -27,7 +27,7 @@ from .pair import FIRST_READ, MOST_READ, Pair, Pairs, likeliest_first
 from .scan import Scan
 from .waves import Peek, Wave
 
-_PEEKS = (1 << 16, 1 << 19, 1 << 22)
+PEEKS = (1 << 17, 1 << 19, 1 << 22)
 
 
 @dataclass
@@ -64,7 +64,7 @@ class Wanted:
 def survey(channels: Channels, wanted: Wanted) -> "Survey":
     """Reads on only as long as the start of the capture leaves something open."""
     likeliest = likeliest_first(channels)
-    for instants in _PEEKS:
+    for instants in PEEKS:
         peek = Peek(channels.capture, instants, wanted.start_ps, wanted.stop_ps)
         peek.read(
             [*wanted.given.channels(), *likeliest[: FIRST_READ - len(wanted.given.channels())]]
@@ -73,10 +73,10 @@ def survey(channels: Channels, wanted: Wanted) -> "Survey":
             ending = format_time(peek.end / 1000)
             raise InputError(f"{channels.capture.path} ends at {ending}; give an earlier --from")
         pairs = Pairs(channels, peek, wanted.given.single, wanted.given.channels()).best(likeliest)
-        last = peek.is_all or instants == _PEEKS[-1]
+        last = peek.is_all or instants == PEEKS[-1]
         if last or (pairs and pairs[0].rank[0]):
             found = Survey(channels, peek, wanted, pairs)
-            if last or found.is_settled(eagerly=instants == _PEEKS[0]):
+            if last or found.is_settled(eagerly=instants == PEEKS[0]):
                 return found
     raise AssertionError
 

@@ -57,7 +57,7 @@ class Wave:
 class Peek:
     """Reads channels as they are asked for, all over the stretch that the first ones set.
 
-    That is about `instants` changes from `start_ps`, and never past `stop_ps`.
+    That is `instants` changes from `start_ps`, and never past `stop_ps`.
     """
 
     def __init__(
@@ -109,14 +109,16 @@ class Peek:
             count += len(levels[-1])
             if self._stop is not None and block.times[-1] >= self._stop:
                 break
-            if count >= self._instants and not self._waves:
-                self._stop, self.is_all = int(block.times[-1]), False
+            if count > self._instants and not self._waves:
                 break
         when, level = np.concatenate(times), np.concatenate(levels)
         if self._stop is not None:
             kept = max(1, int(np.searchsorted(when, self._stop, "right")))
             when, level = when[:kept], level[:kept]
         if not self._waves:
+            if len(when) > self._instants:
+                when, level = when[: self._instants], level[: self._instants]
+                self._stop, self.is_all = int(when[-1]), False
             self.begin, self.end = int(when[0]), int(when[-1])
         changed = changes(level, int(level[0]))
         moving = int(np.bitwise_or.reduce(changed))

@@ -1,0 +1,67 @@
+"""The rules on a running design, and whether what they found fails its test."""
+
+import copy
+import logging
+from collections.abc import Callable
+from types import TracebackType
+from typing import Self
+
+from ledchips import Role
+
+from ..picture.flicker import flicker
+from ..playback.session import Session
+from ..rules.causes import by_cause
+from ..rules.checker import Rules
+from ..rules.findings import Finding, fails
+from ..signals.trace import Block
+
+__all__ = ["RulesBroken"]
+
+
+class RulesBroken(AssertionError):
+    """A design broke a rule. The message lists the findings, each cause once."""
+
+    def with_traceback(self, _: TracebackType | None, /) -> Self:
+        """The fault is in the design, so where this was raised tells nothing."""
+        return super().with_traceback(None)
+
+
+class Inspection:
+    """`catch_up` plays what is past, and returns the present instant if that is to count too."""
+
+    def __init__(
+        self, session: Session, rules: Rules, catch_up: Callable[[], Block | None]
+    ) -> None:
+        self._session, self._rules, self._catch_up = session, rules, catch_up
+        session.listeners.append(rules.feed)
+
+    def findings(self) -> list[Finding]:
+        rules, target = self._rules, self._session.player.target
+        if present := self._catch_up():  # it may change again, so it is played aside
+            rules = copy.deepcopy(rules, {id(thing): thing for thing in (target, *target.chains)})
+            rules.feed(self._session.player.fork().play(present))
+        return rules.findings(flicker(self._session.exposure))
+
+    def failure(
+        self, log: logging.Logger, *, strict: bool, fail: bool = True
+    ) -> RulesBroken | None:
+        """What fails the test. The rest is logged, and without `fail` all is."""
+        complaints = [
+            (
+                "\n    ".join([str(cause), *(f"also {effect.headline}" for effect in effects)]),
+                fails([cause, *effects], strict=strict),
+            )
+            for cause, *effects in by_cause(self.findings())
+        ]
+        target, failures = self._session.player.target, []
+        if not self._session.log.clock_moved:
+            clock = target.chains[0].pins[Role.CLOCK]
+            complaints.append(
+                (f"{target}: {clock.name} never moved, so little was checked", strict)
+            )
+        for text, is_grave in complaints:
+            if is_grave and fail:
+                failures.append(text)
+            else:
+                log.log(logging.ERROR if is_grave else logging.WARNING, "%s", text)
+        return RulesBroken("\n  ".join([f"on {target}", *failures])) if failures else None

@@ -1,0 +1,137 @@
+# amaranth: UnusedElaboratable=no
+"""Warnings that fail a run, and the warnings about a short burst and about flicker."""
+
+import json
+
+import pytest
+from activity import rules, word_edges, write_vcd
+from amaranth import Module, Signal
+from amaranth.sim import Simulator
+from controllers import Controller, between, noise
+
+from ledchips import SCT2167, find_part
+from ledchips_sim import RulesBroken, attach, check, replay
+
+IMAGE = noise(1, 8, 8)
+SOUND = Controller().show([IMAGE] * 3)
+NEVER_BLANKS = [(time, pin, level * (pin != "oe")) for time, pin, level in SOUND]
+
+
+def attached(edges, target="hub75-8x8", **options):
+    pins = {pin: Signal(name=pin) for _, pin, _ in edges}
+    sim = Simulator(Module())
+    ports = {{"oe": "oe_n"}.get(pin, pin): signal for pin, signal in pins.items()}
+    leds = attach(sim, target, **ports, **options)
+
+    async def testbench(ctx):
+        now = 0
+        for time, pin, level in edges:
+            if time > now:
+                await ctx.delay((time - now) * 1e-9)
+            ctx.set(pins[pin], level)
+            now = time
+
+    sim.add_testbench(testbench)
+    sim.run()
+    return leds
+
+
+def test_replay(cli, tmp_path):
+    sound, ghosts = (write_vcd(tmp_path / n, e) for n, e in (("a", SOUND), ("b", NEVER_BLANKS)))
+    assert (cli("replay", sound, "--strict")[0], cli("replay", ghosts)[0]) == (0, 0)
+    status, out, _ = cli("replay", ghosts, "--strict")
+    assert (status, out.splitlines()[-1]) == (1, "failed: with --strict, a warning fails")
+    status, out, _ = cli("replay", ghosts, "--strict", "--json")
+    assert (status, json.loads(out)["findings"][0]["severity"]) == (1, "warning")
+    assert cli("replay", ghosts, "--strict", "--waive", "row_change_while_lit")[0] == 0
+    assert replay(ghosts).ok and not replay(ghosts, strict=True).ok
+
+
+def test_the_undecided_fail_no_strict_run(found):
+    edges = word_edges(SCT2167.datasheet, [1, 2], 8, step=20)
+    result = found(edges, chip="sct2167", sample_rate_hz=1e8, strict=True)
+    assert result.ok and {finding.severity for finding in result.findings} == {"undecided"}
+
+
+def test_a_controller_that_never_starts_fails_a_strict_run(cli, tmp_path):
+    edges = [(time, port.name, 0) for time in (0, 9000) for port in SCT2167.datasheet.inputs]
+    command = "replay", write_vcd(tmp_path / "in.vcd", edges), "--chip", "sct2167"
+    assert cli(*command)[0] == 0
+    status, out, _ = cli(*command, "--strict")
+    assert (status, out.splitlines()[-1]) == (1, "failed: with --strict, the clock must move")
+    attached(edges, "sct2167").assert_ok()
+    with pytest.raises(RulesBroken, match="clk never moved"):
+        attached(edges, "sct2167").assert_ok(strict=True)
+
+
+def test_an_attachment(caplog):
+    attached(SOUND).assert_ok(strict=True)
+    ghosts = attached(NEVER_BLANKS)
+    ghosts.assert_ok()
+    assert "row_change_while_lit" in caplog.text
+    with pytest.raises(AssertionError, match="warning row_change_while_lit"):
+        ghosts.assert_ok(strict=True)
+    with pytest.raises(RulesBroken, match="error clock_period"):
+        attached(SOUND, limits={"clock_period": 900}).assert_ok()
+
+
+@pytest.mark.parametrize("cleared", [False, True])
+def test_a_cleared_595_has_a_whole_word_to_latch(cleared):
+    edges = [(0, "oe_n", 1), (100, "srclr_n", int(not cleared)), (200, "srclr_n", 1)]
+    edges += [(300, "rclk", 1), (400, "rclk", 0), (500, "oe_n", 0)]
+    assert len(check(find_part("74hc595"), edges)) == (not cleared)
+
+
+def burst(pulses, start=1000):
+    edges = [(0, "dck", 0), (0, "sdi", 0), (0, "rck", 0)]
+    edges += [(start + 200 * n, "rck", 1 - n % 2) for n in range(2 * pulses)]
+    return [*edges, (20_000, "dck", 1), (21_000, "dck", 0)]
+
+
+@pytest.mark.parametrize("pulses", range(10))
+def test_two_to_seven_pulses_are_too_few(pulses, found):
+    expected = [("too_few_pulses", "warning", pulses, 8)] * (2 <= pulses <= 7)
+    for findings in (
+        check("icnd2019", burst(pulses)),
+        found(burst(pulses), chip="icnd2019").findings,
+    ):
+        assert [(f.rule, f.severity, f.measured, f.limit) for f in findings] == expected
+
+
+def test_a_burst_is_not_too_short_for_being_cut(found):
+    options = {"chip": "icnd2019", "strict": True}
+    began_late = [(3700, port, 0) for port in ("dck", "sdi", "rck")]
+    assert found([*began_late, *(e for e in burst(12) if e[0] > 3700)], **options).ok
+    assert found(burst(12), from_ns=3700, **options).ok
+    assert rules(found(burst(12), to_ns=3700, **options)) == []
+    (from_power_on,) = check("icnd2019", burst(5, start=100))
+    assert from_power_on.rule == "too_few_pulses"
+
+
+def slowed(edges, hertz):
+    """`edges` has three frames."""
+    scale = 3e9 / hertz / edges[-1][0]
+    return [(round(time * scale), *rest) for time, *rest in edges]
+
+
+@pytest.mark.parametrize(("hertz", "flickers"), [(5, True), (49, True), (51, False)])
+def test_flicker(hertz, flickers, found):
+    edges = slowed(SOUND, hertz)
+    result = found(edges, strict=True)
+    assert (rules(result), result.ok) == (["flicker"] * flickers, not flickers)
+    for finding in *result.findings, *(live := attached(edges).findings):
+        assert (finding.measured, finding.limit) == (pytest.approx(hertz, rel=0.01), 50)
+    assert len(live) == flickers
+    assert found(edges, waive=["flicker"]).findings == ()
+
+
+def test_no_flicker_is_made_of_one_pause(found):
+    edges = slowed(Controller().show([IMAGE] * 6), 50)  # so six frames at 100 Hz
+    result = found([(time + 10**8 * (time > 25e6), *rest) for time, *rest in edges])
+    assert (result.refresh_hz < 50, rules(result)) == (True, [])
+
+
+def test_no_flicker_is_made_of_less_than_a_frame(found):
+    edges = slowed(Controller("planes").show([IMAGE] * 3), 2)
+    result = found(between(edges, 0, edges[-1][0] // 4), panel="hub75-8x8")
+    assert (result.refresh_hz < 50, rules(result)) == (True, [])
