@@ -1,8 +1,8 @@
 """The docs' examples run and print what they show, links lead somewhere, and nothing is stale.
 
-In a page's scratch folder, a block marked `file=NAME` is written, a `python` block is run, and so
-is each `$` line of a `console` block, with the exit status in its `# exits N` or else 0. A `py`
-block is an extract of a file in examples/.
+In a page's scratch folder, a block marked `file=NAME` is written, or applied if it is a `diff`. A
+`python` block is run, and so is each `$` line of a `console` block, with the exit status in its
+`# exits N` or else 0. In the output that is shown, `...` stands for any text.
 """
 
 import importlib
@@ -23,32 +23,52 @@ BLOCK = re.compile(r"^```(\w*)(?: file=(\S+))?\n(.*?)^```$", re.MULTILINE | re.D
 
 
 def named(pages, slow=()):
-    cases = [
-        pytest.param(page, id=page.stem, marks=[pytest.mark.sweep] * (page.stem in slow))
-        for page in pages
-    ]
+    def marks(page):
+        needs = [pytest.mark.needs("iverilog")] * ("$ iverilog" in page.read_text())
+        return needs + [pytest.mark.sweep] * (page.stem in slow)
+
+    cases = [pytest.param(page, id=page.stem, marks=marks(page) if slow else ()) for page in pages]
     return pytest.mark.parametrize("page", cases)
+
+
+def run(command, cli):
+    program, *arguments = shlex.split(command, comments=True)
+    if program == "ledchips":
+        status, out, err = cli(*arguments)
+        return status, out + err
+    start = {"python": [sys.executable], "pytest": [sys.executable, "-B", "-m", "pytest"]}
+    done = subprocess.run(
+        [*start.get(program, [program]), *arguments], capture_output=True, text=True
+    )
+    return done.returncode, done.stdout + done.stderr
+
+
+def patch(path, diff):
+    old, new = ("".join(re.findall(rf"^{sign}(.*\n)", diff, re.M)) for sign in ("-", r"\+"))
+    assert path.read_text().count(old) == 1
+    path.write_text(path.read_text().replace(old, new))
 
 
 @named(
     [page for page in PAGES if re.search("```(console|python)", page.read_text())],
-    slow=("boards", "replacing-a-chip"),
+    slow=("boards", "replacing-a-chip", "verification"),
 )
 def test_examples(page, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for language, name, text in BLOCK.findall(page.read_text()):
-        if name:
+        if language == "diff":
+            patch(Path(name), text)
+        elif name:
             Path(name).write_text(text)
         elif language == "python":
             subprocess.run([sys.executable, "-c", text], check=True)
-        elif language == "py":
-            examples = "".join(path.read_text() for path in ROOT.glob("examples/*/*.py"))
-            assert {line for line in text.splitlines() if line not in examples} <= {"..."}
         elif language == "console":
-            for command, shown in re.findall(r"^\$ ledchips (.*)\n((?:(?!\$).*\n)*)", text, re.M):
-                status, out, err = cli(*shlex.split(command, comments=True))
-                assert status == int(command.partition("# exits ")[2] or 0), err
-                assert set(shown.splitlines()) - {"...", ""} <= set((out + err).splitlines()), out
+            for command, shown in re.findall(r"^\$ (.*)\n((?:(?!\$).*\n)*)", text, re.M):
+                status, printed = run(command, cli)
+                assert status == int(command.partition("# exits ")[2] or 0), printed
+                for line in shown.splitlines():
+                    pattern = ".*".join(re.escape(part) for part in re.split(r" ?\.\.\. ?", line))
+                    assert re.search(f"^{pattern}$", printed, re.M), (line, printed)
 
 
 @named(PAGES)
@@ -64,6 +84,12 @@ def test_links(page):
 def test_every_rule_is_explained():
     page = (ROOT / "docs/rules.md").read_text()
     assert [rule for rule in RULES if f"`{rule}`" not in page] == []
+
+
+def test_the_constraints_for_a_domain_are_those_of_the_chip():
+    (shown,) = re.findall(r"```tcl\n(.*?)```", (ROOT / "docs/amaranth.md").read_text(), re.DOTALL)
+    lines = (ROOT / "constraints/icnd2019.sdc").read_text().splitlines()
+    assert shown.replace("sync", "dck").splitlines() == [line for line in lines if "{rck}" in line]
 
 
 def test_generated_files_are_fresh(tmp_path, monkeypatch):

@@ -94,7 +94,12 @@ def test_no_modules_import_each_other_in_a_circle(root):
     """Even by an import inside a function. A package may import its own modules, and they it."""
     imports = defaultdict(set)
     for path, node in nodes(root, "sim"):
-        if isinstance(node, ast.ImportFrom) and node.level and node.module and path.stem != "__init__":
+        if (
+            isinstance(node, ast.ImportFrom)
+            and node.level
+            and node.module
+            and path.stem != "__init__"
+        ):
             imports[path].add(path.parents[node.level - 1] / f"{node.module.replace('.', '/')}.py")
     order = list(TopologicalSorter(imports).static_order())
     models = root / "sim/ledchips_sim/models"

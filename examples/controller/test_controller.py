@@ -13,7 +13,7 @@ from ledchips_sim import Checker, Monitor, simulate
 @cocotb.test()
 async def shows_its_word(dut):
     leds = Monitor("sct2167", dut, chain=2, clk="sck", sdi="mosi", la="lat", oe_n="blank")
-    Checker(leds)  # fails the test if a datasheet limit is broken
+    Checker(leds, strict=True)  # an error or a warning fails the test
 
     dut.word.value = 0xC0DE
     Clock(dut.clk, 20, "ns").start(start_high=False)

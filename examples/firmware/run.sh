@@ -16,4 +16,4 @@ avr-g++ $flags -std=gnu++11 -o sketch.elf ./*.o $core/main.cpp $spi/SPI.cpp -x c
 python -m yasimavr --mcu atmega328 --frequency 16000000 --cycles 16000 --output pins.vcd \
   --trace pin PB5/SRCLK --trace pin PB3/SER --trace pin PB2/RCLK sketch.elf
 
-ledchips replay pins.vcd --chip 74hc595 --chain 2
+ledchips replay pins.vcd --chip 74hc595 --chain 2 --strict

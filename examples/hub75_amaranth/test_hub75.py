@@ -25,4 +25,4 @@ def test_it_shows_the_picture():
     same = panel.view.compare(PICTURE)
     same.save_png(BUILD / "difference.png")
     assert same
-    assert not panel.findings, "\n".join(map(str, panel.findings))
+    panel.assert_ok(strict=True)  # an error or a warning fails the test

@@ -18,7 +18,7 @@ PICTURE, BUILD = HERE / "picture.png", HERE / "build"
 @cocotb.test()
 async def shows_the_picture(dut):
     panel = PanelMonitor("hub75-32x16", dut)  # finds the pins by their names
-    Checker(panel)  # fails the test if a datasheet limit is broken
+    Checker(panel, strict=True)  # an error or a warning fails the test
 
     Clock(dut.clk, 40, "ns").start(start_high=False)
     await Timer(300, "us")  # a little over two frames
