@@ -7,11 +7,12 @@ import pytest
 from ledchips import CHIPS
 from ledchips_boards import BOARDS, build
 
-# Outside the sweep: every chip on one board, and the chip with the tightest limits on each family.
+# Outside the sweep: the chip with the tightest limits on each family of FPGA, and the row switch.
 QUICK = (
-    *((chip.datasheet.module, "icebreaker") for chip in CHIPS),
+    ("sct2167", "icebreaker"),
     ("sct2167", "ulx3s-12f"),
     ("sct2167", "tang-nano-9k"),
+    ("icnd2019", "icebreaker"),
 )
 
 

@@ -265,7 +265,10 @@ def ice40_pulled_up(report, folder):
 
 
 @pytest.mark.needs("icetime")
-@pytest.mark.parametrize(("chip", "pulled"), [("sct2167", ["oe_n"]), ("dn8665s", [])])
+@pytest.mark.parametrize(
+    ("chip", "pulled"),
+    [("sct2167", ["oe_n"]), pytest.param("dn8665s", [], marks=pytest.mark.sweep)],
+)
 def test_the_ice40_bitstream_has_the_datasheets_pull_up(built, tmp_path, chip, pulled):
     assert list(ice40_pulled_up(built(chip), tmp_path)) == pulled
 

@@ -9,6 +9,7 @@ from functools import cache
 
 import pytest
 from icetime import CORNERS, FAST, SLOW
+from some_parts import quick_or_sweep
 from timed_bitstream import timed_verilog
 
 from ledchips import CHIPS, Role, intervals, to_verilog
@@ -18,7 +19,7 @@ pytestmark = pytest.mark.needs("icetime", "iverilog")
 
 NAMES = [chip.datasheet.module for chip in CHIPS]
 COLUMNS = [chip.datasheet.module for chip in CHIPS if chip.datasheet.family.drives_columns]
-each_chip = pytest.mark.parametrize("chip", NAMES)
+each_chip = pytest.mark.parametrize("chip", quick_or_sweep(NAMES, ["sct2167", "icnd2019"]))
 each_corner = pytest.mark.parametrize("corner", CORNERS.values(), ids=CORNERS)
 
 WORDS = 24
@@ -246,9 +247,7 @@ def test_a_next_chip_lacks_its_setup_just_over_the_printed_rate(bench, built, ch
     assert errors(run, "next") == {"data_setup"}
 
 
-@pytest.mark.parametrize(
-    "chip", [pytest.param(c, marks=() if c == "sct2167" else pytest.mark.sweep) for c in NAMES]
-)
+@pytest.mark.parametrize("chip", quick_or_sweep(NAMES, ["sct2167"]))
 def test_a_next_chip_lacks_its_hold_with_no_serial_delay(bench, built, chip):
     report = built(chip, serial_delay=False)
     run = bench(chip, FAST, serial_delay=False).run(**at_rate(report.datasheet, 1))

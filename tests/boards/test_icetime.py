@@ -193,8 +193,9 @@ def figures_of(checks):
     return {c.name: c.value_ns for c in checks} | {"serial_out_earliest": serial.earliest_ns}
 
 
+QUICK = ("sct2167", "icebreaker"), ("icnd2019", "icebreaker")
 MAIN_BUILDS = [
-    pytest.param(chip, board, marks=() if board == "icebreaker" else SWEEP)
+    pytest.param(chip, board, marks=() if (chip, board) in QUICK else SWEEP)
     for chip in ("sct2167", "dn8665s", "tb62708n", "icnd2019")
     for board in ("icebreaker", "icestick", "upduino-v3")
 ]

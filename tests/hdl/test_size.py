@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from some_parts import quick_or_sweep
 
-from ledchips import CHIPS, Family, Role, to_verilog
+from ledchips import CHIPS, ICND2019, SCT2167, Family, Role, to_verilog
 
 PLAIN = """
 module top(input clock, data, latch, enable, output [{top}:0] outputs, output serial {second});
@@ -31,7 +31,7 @@ def cells(folder, verilog):
     return int(re.search(r"ICESTORM_LC:\s+(\d+)", log)[1])
 
 
-@pytest.mark.parametrize("chip", CHIPS)
+@pytest.mark.parametrize("chip", quick_or_sweep(CHIPS, [SCT2167, ICND2019]))
 def test_size(chip, tmp_path):
     datasheet = chip.datasheet
     ours = cells(tmp_path, to_verilog(chip, name="top"))

@@ -1,30 +1,26 @@
 import pytest
-from some_parts import ALL_PARTS, EVERY_PART, quick_or_sweep
+from some_parts import ALL_PARTS, quick_or_sweep
 from wrong_cores import WRONG_CORES
 
-from ledchips import SCT2167, TB62708N, Family, find_chip
+from ledchips import ICND2019, SCT2167, TB62708N, Family, find_chip
 from ledchips_sim import prove
 
 # A proof knows no delta cycles, so to it these are right; the cocotb suite catches them.
 GLITCHES = ("stale_flash", "first_close_flash", "stale_flash_on_enable")
-QUICK = (
-    "deaf_when_tied_high",
-    "counter_never_cleared",
-    "clear_waits_for_clock",
-    "copies_as_enable_rises",
-    "length_wraps",
-)
+QUICK = ("deaf_when_tied_high", "counter_never_cleared")
 COVERS = {Family.COMMAND: 5, Family.ROW_SWITCH: 3}
 
 
-@pytest.mark.parametrize("chip", EVERY_PART)
+@pytest.mark.parametrize(
+    "chip", quick_or_sweep(ALL_PARTS, [TB62708N, ICND2019, find_chip("74hc595")])
+)
 def test_core_equals_the_textbook(chip):
     proof = prove(chip)
     assert proof.proved
     assert len(proof.covers) == COVERS.get(chip.datasheet.family, 4)
 
 
-@pytest.mark.parametrize("chip", quick_or_sweep(ALL_PARTS, [TB62708N, find_chip("fm6126a")]))
+@pytest.mark.parametrize("chip", quick_or_sweep(ALL_PARTS, [find_chip("fm6126a")]))
 def test_core_in_a_domain_equals_the_textbook(chip):
     proof = prove(chip, in_domain=True)
     assert proof.proved
@@ -53,11 +49,11 @@ def test_a_wrong_core_has_a_counterexample(mistake):
     ("chip", "right", "wrong"),
     [
         ("sct2167", "opened <= ~closed", "opened <= 1'h1"),
-        ("icnd2019", "4'h9", "4'h8"),
-        ("icnd2019", "pending & ~too_many", "pending"),
         *(
             pytest.param(*slip, marks=pytest.mark.sweep)
             for slip in (
+                ("icnd2019", "4'h9", "4'h8"),
+                ("icnd2019", "pending & ~too_many", "pending"),
                 ("74hc595", ", negedge srclr_n", ""),
                 ("icn2037", "shown <= word", "shown <= held"),
                 ("fm6126a", "register2[6]", "register2[5]"),

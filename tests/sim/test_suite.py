@@ -4,10 +4,10 @@ from importlib.resources import files
 from xml.etree import ElementTree
 
 import pytest
-from some_parts import ALL_PARTS, EVERY_PART, quick_or_sweep
+from some_parts import ALL_PARTS, quick_or_sweep
 from wrong_cores import RIGHT_TWINS, WRONG_CORES
 
-from ledchips import ICND2019, TB62708N, InputError, ToolError, find_chip, to_verilog
+from ledchips import CHIPS, InputError, ToolError, find_chip, to_verilog
 from ledchips.truth import truth_tables
 from ledchips_sim import verify
 from ledchips_sim.capture import open_capture
@@ -27,7 +27,7 @@ def failures(verdict):
     return {case.name: case.message for case in verdict.cases if not case.passed}
 
 
-@pytest.mark.parametrize("chip", EVERY_PART)
+@pytest.mark.parametrize("chip", quick_or_sweep(ALL_PARTS, (*CHIPS, find_chip("fm6126a"))))
 def test_core(chip):
     verdict = verify(chip)
     assert failures(verdict) == {}
@@ -35,14 +35,12 @@ def test_core(chip):
     assert rows < {case.name for case in verdict.cases}
 
 
-@pytest.mark.parametrize(
-    "chip", quick_or_sweep(ALL_PARTS, (TB62708N, ICND2019, find_chip("74hc595")))
-)
+@pytest.mark.parametrize("chip", quick_or_sweep(ALL_PARTS, [find_chip("74hc595")]))
 def test_chain_of_four(chip):
     assert failures(verify(chip, chain=4)) == {}
 
 
-@pytest.mark.parametrize("kind", quick_or_sweep(RIGHT_TWINS, ("column", "row")))
+@pytest.mark.parametrize("kind", quick_or_sweep(RIGHT_TWINS, ["column"]))
 def test_the_wrong_cores_pass_without_their_mistakes(kind):
     assert failures(verify(RIGHT_TWINS[kind])) == {}
 
@@ -76,14 +74,7 @@ CAUGHT_BY = {
     "registers_swapped": "each_chip_has_its_own_registers",
     "command_skips_second_stage": "latched_while_lit",
 }
-QUICK = (
-    "edge_triggered_latch",
-    "stale_flash",
-    "counter_wraps",
-    "clear_waits_for_clock",
-    "stale_flash_on_enable",
-    "length_wraps",
-)
+QUICK = ("stale_flash", "counter_wraps", "stale_flash_on_enable")
 
 
 # Under Verilator a pin that starts high rises at time 0, which hides these two.
@@ -98,7 +89,7 @@ def test_a_wrong_core_fails(mistake):
 
 
 @pytest.mark.needs("iverilog")
-@pytest.mark.parametrize("mistake", AT_POWER_ON)
+@pytest.mark.parametrize("mistake", quick_or_sweep(AT_POWER_ON, AT_POWER_ON[:1]))
 def test_a_core_that_needs_the_latch_to_rise_fails(mistake):
     assert CAUGHT_BY[mistake] in failures(verify(WRONG_CORES[mistake], simulator="icarus"))
 
@@ -188,7 +179,7 @@ def test_timed_exports(chip, tmp_path):
 @pytest.mark.needs("iverilog")
 @pytest.mark.parametrize(
     "chip",
-    quick_or_sweep(["tb62708n", "icnd2019", "74hc595", "tpic6b595"], ["tb62708n", "74hc595"]),
+    quick_or_sweep(["tb62708n", "icnd2019", "74hc595", "tpic6b595"], ["tb62708n"]),
 )
 def test_unlit_outputs_float(chip):
     assert failures(verify(chip, high_z=True)) == {}
