@@ -3,7 +3,7 @@
 from ..cascade import Cascade
 from ..chips import ChipLike, find_chip
 from ..datasheet import Datasheet, Limit, Port, Role
-from . import text
+from . import delays, text
 from . import timed as timing
 from .netlist import check_name, core_module
 
@@ -54,13 +54,20 @@ def chain_modules(
         f"{text.bus(port.chain_width(length))}{port.name}"
         for port in datasheet.ports
     ]
-    body = _chips(cascade, f"{name}__chip")
+    delay = f"{name}__delay" if timed else None
+    nets, body = _chips(cascade, f"{name}__chip")
     for port in datasheet.outputs:
-        body += ["", *_drive(datasheet, port, length, high_z, f"{name}__delay" if timed else None)]
+        if port.role is Role.OUTPUTS:
+            more_nets, lines = _parallel_outputs(datasheet, length, high_z, delay)
+            nets += more_nets
+        else:
+            lines = _other_output(datasheet, port, length, delay)
+        body += ["", *lines]
+    body = [*nets, "", *body]
     if timed:
         lines = ["`timescale 1ns / 1ps", ""]
         lines += timing.module(name, ports, body + timing.checks(datasheet, limits))
-        lines += timing.delay_module(f"{name}__delay")
+        lines += delays.module(f"{name}__delay")
     else:
         lines = text.module(name, ports, body)
     return lines + core_module(core, f"{name}__chip")
@@ -91,7 +98,7 @@ def _header(datasheet: Datasheet, chain: int, link: Port, high_z: bool, timed: b
     return [*text.comment(*lines), ""]
 
 
-def _chips(cascade: Cascade, kind: str) -> list[str]:
+def _chips(cascade: Cascade, kind: str) -> text.Fragment:
     """Every chip's outputs, side by side in one `each_` bus a port."""
     datasheet, length = cascade.datasheet, cascade.length
 
@@ -105,38 +112,50 @@ def _chips(cascade: Cascade, kind: str) -> list[str]:
 
     # The first stands apart, since any net between it and the data pin would race with the clock.
     others = text.repeat("i", length, "chips", chip("chip", "i", 1), 1)
-    return [
-        *(f"wire [{port.width * length - 1}:0] each_{port.name};" for port in datasheet.outputs),
-        "genvar i;",
-        "",
-        *chip("first", "0", 0),
-        *(others if length > 1 else ()),
-    ]
+    nets = [f"wire [{port.width * length - 1}:0] each_{port.name};" for port in datasheet.outputs]
+    return text.Fragment(
+        [*nets, "genvar i;"], [*chip("first", "0", 0), *(others if length > 1 else ())]
+    )
 
 
-def _drive(
-    datasheet: Datasheet, port: Port, length: int, high_z: bool, delay: str | None
-) -> list[str]:
-    """From the `each_` bus to the port."""
-    source = f"each_{port.name}" + ("" if port.per_chip else f"[{length - 1}]")
-    if delay and not port.per_chip:
-        return timing.delayed(datasheet, port, delay, source, port.name)
-    if port.role is not Role.OUTPUTS or not (delay or high_z):
-        return [f"assign {port.name} = {source};"]
-
-    shared, body, level = [], [], f"{source}[i]"
+def _other_output(datasheet: Datasheet, port: Port, length: int, delay: str | None) -> list[str]:
+    """From the `each_` bus to a serial output, which is the last chip's, or to the registers."""
+    if port.per_chip:
+        return [f"assign {port.name} = each_{port.name};"]
+    last = f"each_{port.name}[{length - 1}]"
     if delay:
-        body, level = ["wire late;", *timing.delayed(datasheet, port, delay, level, "late")], "late"
-    if high_z and datasheet.push_pull:
+        return delays.instance(datasheet, port, length, delay, last, port.name)
+    return [f"assign {port.name} = {last};"]
+
+
+def _parallel_outputs(
+    datasheet: Datasheet, length: int, high_z: bool, delay: str | None
+) -> text.Fragment:
+    """From the `each_` bus to the port, through any delays and three-state drivers."""
+    port = datasheet.port(Role.OUTPUTS)
+    width, levels = port.chain_width(length), f"each_{port.name}"
+    nets, body = [], []
+    if delay:
+        nets.append(f"wire {text.bus(width)}late;")
+        body += delays.instance(datasheet, port, length, delay, levels, "late")
+        levels = "late"
+    if delay and datasheet.odd_stagger_ns:
+        nets.append(f"wire {text.bus(width)}later, staggered;")
+        body += delays.stagger(datasheet, length, delay, "late", "later")
+        odd_bits = "".join(str(bit % 2) for bit in reversed(range(port.width)))
+        odd = f"{{{length}{{{port.width}'b{odd_bits}}}}}"
+        body.append(f"assign staggered = (later & {odd}) | (late & ~{odd});")
+        levels = "staggered"
+    if not high_z:
+        return text.Fragment(nets, [*body, f"assign {port.name} = {levels};"])
+
+    if datasheet.push_pull:
         enable = datasheet.port(Role.ENABLE)
-        floating = "floating" if delay else enable.name
         if delay:
-            shared = [
-                "wire floating;",
-                *timing.delayed(datasheet, enable, delay, enable.name, floating),
-            ]
-        level = f"{floating} ? 1'bz : {level}"
-    elif high_z:
-        level += " ? 1'b1 : 1'bz" if datasheet.lit_level else " ? 1'bz : 1'b0"
-    body.append(f"assign {port.name}[i] = {level};")
-    return shared + text.repeat("i", port.chain_width(length), "outputs", body)
+            nets.append("wire floating;")
+            body += delays.instance(datasheet, enable, length, delay, enable.name, "floating")
+        level = f"{'floating' if delay else enable.name} ? 1'bz : {levels}[i]"
+    else:
+        level = f"{levels}[i] ? " + ("1'b1 : 1'bz" if datasheet.lit_level else "1'bz : 1'b0")
+    body += text.repeat("i", width, "outputs", [f"assign {port.name}[i] = {level};"])
+    return text.Fragment(nets, body)

@@ -2,8 +2,16 @@
 
 import textwrap
 from collections.abc import Iterable
+from typing import NamedTuple
 
 PROVENANCE = "Written by ledchips (BSD-2-Clause) from the datasheets; not tried on hardware."
+
+
+class Fragment(NamedTuple):
+    """A part of a module, whose declarations go at the top with all the others."""
+
+    declarations: list[str]
+    body: list[str]
 
 
 def comment(*paragraphs: str) -> list[str]:

@@ -1,6 +1,6 @@
-"""The simulation-only parts of a timed model: propagation delays and timing checks."""
+"""The top module of a timed model, and its timing checks."""
 
-from ..datasheet import Datasheet, Delay, Edge, Event, Limit, Port, Role, picoseconds
+from ..datasheet import Datasheet, Edge, Event, Limit, Role, picoseconds
 from ..limits import YOURS, limits_in_force
 from . import text
 
@@ -32,52 +32,6 @@ def module(name: str, ports: list[str], body: list[str]) -> list[str]:
 
 def _with_final(*lines: str) -> list[str]:
     return ["`ifdef LEDCHIPS_FINAL", *text.indent(lines), "`endif"]
-
-
-def delay_module(name: str) -> list[str]:
-    """A transport delay, so that a pulse shorter than the delay still arrives."""
-    return text.module(
-        name,
-        ["input  wire in", "output reg  out = START"],
-        [
-            "// Changes are numbered, so that a slow one cannot undo one that overtook it.",
-            "reg [63:0] sent = 0;",
-            "reg [63:0] applied = 0;",
-            "reg [64:0] arriving = 0;",
-            "reg last = START;",
-            "always begin",
-            "  if ($realtime == 0) #0.001;  // let start-up settle",
-            "  wait (in !== last);",
-            "  last = in;",
-            "  sent = sent + 1;",
-            "  if (in) arriving <= #(RISE_NS) {sent, in};",
-            "  else arriving <= #(FALL_NS) {sent, in};",
-            "end",
-            "always @(arriving) if (arriving[64:1] > applied) {applied, out} = arriving;",
-        ],
-        ["parameter real RISE_NS = 0", "parameter real FALL_NS = 0", "parameter [0:0] START = 0"],
-    )
-
-
-def delayed(datasheet: Datasheet, port: Port, kind: str, source: str, target: str) -> list[str]:
-    """One instance of the delay module; in a loop over `i` for the parallel outputs."""
-    rise = fall = _corner(datasheet.serial_delay)
-    start = 0
-    if port.role is Role.OUTPUTS:
-        stagger = f" + {datasheet.odd_stagger_ns:g} * (i % 2)" if datasheet.odd_stagger_ns else ""
-        on, off = (_corner(delay) + stagger for delay in (datasheet.turn_on, datasheet.turn_off))
-        rise, fall = (on, off) if datasheet.lit_level else (off, on)
-        start = 1 - datasheet.lit_level
-    elif port.role is Role.ENABLE:
-        rise, fall, start = _corner(datasheet.turn_off), _corner(datasheet.turn_on), 1
-    kind += f" #(.RISE_NS({rise}), .FALL_NS({fall}), .START(1'b{start}))"
-    return text.instance(kind, f"{port.name}_delay", {"in": source, "out": target})
-
-
-def _corner(delay: Delay) -> str:
-    if delay.typical_ns == delay.max_ns:
-        return f"{delay.max_ns:g}"
-    return f"(MAX_DELAYS != 0 ? {delay.max_ns:g} : {delay.typical_ns:g})"
 
 
 def checks(datasheet: Datasheet, limits: list[tuple[Limit, str]] | None = None) -> list[str]:

@@ -41,6 +41,7 @@ module dn8665s #(
   wire [7:0] each_q_n;
   wire [0:0] each_sout;
   genvar i;
+  wire [7:0] late;
 
   dn8665s__chip first (
     .clk(clk),
@@ -51,16 +52,13 @@ module dn8665s #(
     .sout(each_sout[0])
   );
 
-  generate for (i = 0; i < 8; i = i + 1) begin : outputs
-    wire late;
-    dn8665s__delay #(.RISE_NS(350), .FALL_NS(350), .START(1'b1)) q_n_delay (
-      .in(each_q_n[i]),
-      .out(late)
-    );
-    assign q_n[i] = late;
-  end endgenerate
+  dn8665s__delay #(.WIDTH(8), .RISE_NS(MAX_DELAYS != 0 ? 350 : 350), .FALL_NS(MAX_DELAYS != 0 ? 350 : 350), .START(1'b1)) q_n_delay (
+    .in(each_q_n),
+    .out(late)
+  );
+  assign q_n = late;
 
-  dn8665s__delay #(.RISE_NS(100), .FALL_NS(100), .START(1'b0)) sout_delay (
+  dn8665s__delay #(.WIDTH(1), .RISE_NS(MAX_DELAYS != 0 ? 100 : 100), .FALL_NS(MAX_DELAYS != 0 ? 100 : 100), .START(1'b0)) sout_delay (
     .in(each_sout[0]),
     .out(sout)
   );
@@ -186,27 +184,57 @@ endmodule
 `endif
 
 module dn8665s__delay #(
-  parameter real RISE_NS = 0,
-  parameter real FALL_NS = 0,
+  parameter WIDTH = 1,
+  parameter real RISE_NS = 1,
+  parameter real FALL_NS = 1,
   parameter [0:0] START = 0
 ) (
-  input  wire in,
-  output reg  out = START
+  input  wire [WIDTH-1:0] in,
+  output reg  [WIDTH-1:0] out
 );
-  // Changes are numbered, so that a slow one cannot undo one that overtook it.
-  reg [63:0] sent = 0;
-  reg [63:0] applied = 0;
-  reg [64:0] arriving = 0;
-  reg last = START;
+  localparam real FAST_NS = RISE_NS < FALL_NS ? RISE_NS : FALL_NS;
+  localparam real SLOW_NS = RISE_NS < FALL_NS ? FALL_NS : RISE_NS;
+  localparam real ROUNDING_NS = 0.0005;
+
+  // A ring of recent words. `fast` and `slow` are the last to have passed each delay.
+  reg [WIDTH-1:0] words [0:1023];
+  realtime sent_at [0:1023];
+  reg [9:0] newest, fast, slow, n;
+  reg [WIDTH-1:0] merged;
+  reg alarm;
+
   always begin
-    if ($realtime == 0) #0.001;  // let start-up settle
-    wait (in !== last);
-    last = in;
-    sent = sent + 1;
-    if (in) arriving <= #(RISE_NS) {sent, in};
-    else arriving <= #(FALL_NS) {sent, in};
+    if ($realtime == 0) begin
+      {newest, fast, slow} = 0;
+      words[0] = {WIDTH{START}};
+      out = {WIDTH{START}};
+      alarm <= 0;
+      #0.001;  // let start-up settle
+    end else @(in or posedge alarm);
+
+    if (in !== words[newest]) begin
+      // Within one instant, or if the ring is full, the newest word is replaced.
+      if (newest == slow || (sent_at[newest] != $realtime && newest + 1'b1 != slow))
+        newest = newest + 1'b1;
+      words[newest] = in;
+      sent_at[newest] = $realtime;
+      alarm <= #(FAST_NS) 1;
+      if (SLOW_NS > FAST_NS) alarm <= #(SLOW_NS) 1;
+    end
+
+    if (alarm) begin
+      alarm <= 0;
+      for (n = fast + 1'b1; fast != newest && $realtime - sent_at[n] > FAST_NS - ROUNDING_NS; n = n + 1'b1)
+        fast = n;
+      for (n = slow + 1'b1; slow != newest && $realtime - sent_at[n] > SLOW_NS - ROUNDING_NS; n = n + 1'b1)
+        slow = n;
+      // Between the two, a bit shows the level that is quicker to arrive.
+      merged = words[fast];
+      for (n = slow; n != fast; n = n + 1'b1)
+        merged = RISE_NS < FALL_NS ? merged | words[n] : merged & words[n];
+      out = merged;
+    end
   end
-  always @(arriving) if (arriving[64:1] > applied) {applied, out} = arriving;
 endmodule
 
 module dn8665s__chip (

@@ -41,6 +41,8 @@ module sct2167 #(
   wire [7:0] each_out_n;
   wire [0:0] each_sdo;
   genvar i;
+  wire [7:0] late;
+  wire [7:0] later, staggered;
 
   sct2167__chip first (
     .clk(clk),
@@ -51,16 +53,18 @@ module sct2167 #(
     .sdo(each_sdo[0])
   );
 
-  generate for (i = 0; i < 8; i = i + 1) begin : outputs
-    wire late;
-    sct2167__delay #(.RISE_NS((MAX_DELAYS != 0 ? 100 : 80) + 30 * (i % 2)), .FALL_NS((MAX_DELAYS != 0 ? 100 : 80) + 30 * (i % 2)), .START(1'b1)) out_n_delay (
-      .in(each_out_n[i]),
-      .out(late)
-    );
-    assign out_n[i] = late;
-  end endgenerate
+  sct2167__delay #(.WIDTH(8), .RISE_NS(MAX_DELAYS != 0 ? 100 : 80), .FALL_NS(MAX_DELAYS != 0 ? 100 : 80), .START(1'b1)) out_n_delay (
+    .in(each_out_n),
+    .out(late)
+  );
+  sct2167__delay #(.WIDTH(8), .RISE_NS(30), .FALL_NS(30), .START(1'b1)) stagger_delay (
+    .in(late),
+    .out(later)
+  );
+  assign staggered = (later & {1{8'b10101010}}) | (late & ~{1{8'b10101010}});
+  assign out_n = staggered;
 
-  sct2167__delay #(.RISE_NS((MAX_DELAYS != 0 ? 40 : 20)), .FALL_NS((MAX_DELAYS != 0 ? 40 : 20)), .START(1'b0)) sdo_delay (
+  sct2167__delay #(.WIDTH(1), .RISE_NS(MAX_DELAYS != 0 ? 40 : 20), .FALL_NS(MAX_DELAYS != 0 ? 40 : 20), .START(1'b0)) sdo_delay (
     .in(each_sdo[0]),
     .out(sdo)
   );
@@ -192,27 +196,57 @@ endmodule
 `endif
 
 module sct2167__delay #(
-  parameter real RISE_NS = 0,
-  parameter real FALL_NS = 0,
+  parameter WIDTH = 1,
+  parameter real RISE_NS = 1,
+  parameter real FALL_NS = 1,
   parameter [0:0] START = 0
 ) (
-  input  wire in,
-  output reg  out = START
+  input  wire [WIDTH-1:0] in,
+  output reg  [WIDTH-1:0] out
 );
-  // Changes are numbered, so that a slow one cannot undo one that overtook it.
-  reg [63:0] sent = 0;
-  reg [63:0] applied = 0;
-  reg [64:0] arriving = 0;
-  reg last = START;
+  localparam real FAST_NS = RISE_NS < FALL_NS ? RISE_NS : FALL_NS;
+  localparam real SLOW_NS = RISE_NS < FALL_NS ? FALL_NS : RISE_NS;
+  localparam real ROUNDING_NS = 0.0005;
+
+  // A ring of recent words. `fast` and `slow` are the last to have passed each delay.
+  reg [WIDTH-1:0] words [0:1023];
+  realtime sent_at [0:1023];
+  reg [9:0] newest, fast, slow, n;
+  reg [WIDTH-1:0] merged;
+  reg alarm;
+
   always begin
-    if ($realtime == 0) #0.001;  // let start-up settle
-    wait (in !== last);
-    last = in;
-    sent = sent + 1;
-    if (in) arriving <= #(RISE_NS) {sent, in};
-    else arriving <= #(FALL_NS) {sent, in};
+    if ($realtime == 0) begin
+      {newest, fast, slow} = 0;
+      words[0] = {WIDTH{START}};
+      out = {WIDTH{START}};
+      alarm <= 0;
+      #0.001;  // let start-up settle
+    end else @(in or posedge alarm);
+
+    if (in !== words[newest]) begin
+      // Within one instant, or if the ring is full, the newest word is replaced.
+      if (newest == slow || (sent_at[newest] != $realtime && newest + 1'b1 != slow))
+        newest = newest + 1'b1;
+      words[newest] = in;
+      sent_at[newest] = $realtime;
+      alarm <= #(FAST_NS) 1;
+      if (SLOW_NS > FAST_NS) alarm <= #(SLOW_NS) 1;
+    end
+
+    if (alarm) begin
+      alarm <= 0;
+      for (n = fast + 1'b1; fast != newest && $realtime - sent_at[n] > FAST_NS - ROUNDING_NS; n = n + 1'b1)
+        fast = n;
+      for (n = slow + 1'b1; slow != newest && $realtime - sent_at[n] > SLOW_NS - ROUNDING_NS; n = n + 1'b1)
+        slow = n;
+      // Between the two, a bit shows the level that is quicker to arrive.
+      merged = words[fast];
+      for (n = slow; n != fast; n = n + 1'b1)
+        merged = RISE_NS < FALL_NS ? merged | words[n] : merged & words[n];
+      out = merged;
+    end
   end
-  always @(arriving) if (arriving[64:1] > applied) {applied, out} = arriving;
 endmodule
 
 module sct2167__chip (

@@ -44,6 +44,7 @@ module tb62708n #(
   wire [0:0] each_serial_out1;
   wire [0:0] each_serial_out2;
   genvar i;
+  wire [15:0] late;
 
   tb62708n__chip first (
     .clock(clock),
@@ -55,21 +56,18 @@ module tb62708n #(
     .serial_out2(each_serial_out2[0])
   );
 
-  generate for (i = 0; i < 16; i = i + 1) begin : outputs
-    wire late;
-    tb62708n__delay #(.RISE_NS((MAX_DELAYS != 0 ? 500 : 200)), .FALL_NS((MAX_DELAYS != 0 ? 500 : 200)), .START(1'b0)) out_delay (
-      .in(each_out[i]),
-      .out(late)
-    );
-    assign out[i] = late;
-  end endgenerate
+  tb62708n__delay #(.WIDTH(16), .RISE_NS(MAX_DELAYS != 0 ? 500 : 200), .FALL_NS(MAX_DELAYS != 0 ? 500 : 200), .START(1'b0)) out_delay (
+    .in(each_out),
+    .out(late)
+  );
+  assign out = late;
 
-  tb62708n__delay #(.RISE_NS((MAX_DELAYS != 0 ? 70 : 30)), .FALL_NS((MAX_DELAYS != 0 ? 70 : 30)), .START(1'b0)) serial_out1_delay (
+  tb62708n__delay #(.WIDTH(1), .RISE_NS(MAX_DELAYS != 0 ? 70 : 30), .FALL_NS(MAX_DELAYS != 0 ? 70 : 30), .START(1'b0)) serial_out1_delay (
     .in(each_serial_out1[0]),
     .out(serial_out1)
   );
 
-  tb62708n__delay #(.RISE_NS((MAX_DELAYS != 0 ? 70 : 30)), .FALL_NS((MAX_DELAYS != 0 ? 70 : 30)), .START(1'b0)) serial_out2_delay (
+  tb62708n__delay #(.WIDTH(1), .RISE_NS(MAX_DELAYS != 0 ? 70 : 30), .FALL_NS(MAX_DELAYS != 0 ? 70 : 30), .START(1'b0)) serial_out2_delay (
     .in(each_serial_out2[0]),
     .out(serial_out2)
   );
@@ -201,27 +199,57 @@ endmodule
 `endif
 
 module tb62708n__delay #(
-  parameter real RISE_NS = 0,
-  parameter real FALL_NS = 0,
+  parameter WIDTH = 1,
+  parameter real RISE_NS = 1,
+  parameter real FALL_NS = 1,
   parameter [0:0] START = 0
 ) (
-  input  wire in,
-  output reg  out = START
+  input  wire [WIDTH-1:0] in,
+  output reg  [WIDTH-1:0] out
 );
-  // Changes are numbered, so that a slow one cannot undo one that overtook it.
-  reg [63:0] sent = 0;
-  reg [63:0] applied = 0;
-  reg [64:0] arriving = 0;
-  reg last = START;
+  localparam real FAST_NS = RISE_NS < FALL_NS ? RISE_NS : FALL_NS;
+  localparam real SLOW_NS = RISE_NS < FALL_NS ? FALL_NS : RISE_NS;
+  localparam real ROUNDING_NS = 0.0005;
+
+  // A ring of recent words. `fast` and `slow` are the last to have passed each delay.
+  reg [WIDTH-1:0] words [0:1023];
+  realtime sent_at [0:1023];
+  reg [9:0] newest, fast, slow, n;
+  reg [WIDTH-1:0] merged;
+  reg alarm;
+
   always begin
-    if ($realtime == 0) #0.001;  // let start-up settle
-    wait (in !== last);
-    last = in;
-    sent = sent + 1;
-    if (in) arriving <= #(RISE_NS) {sent, in};
-    else arriving <= #(FALL_NS) {sent, in};
+    if ($realtime == 0) begin
+      {newest, fast, slow} = 0;
+      words[0] = {WIDTH{START}};
+      out = {WIDTH{START}};
+      alarm <= 0;
+      #0.001;  // let start-up settle
+    end else @(in or posedge alarm);
+
+    if (in !== words[newest]) begin
+      // Within one instant, or if the ring is full, the newest word is replaced.
+      if (newest == slow || (sent_at[newest] != $realtime && newest + 1'b1 != slow))
+        newest = newest + 1'b1;
+      words[newest] = in;
+      sent_at[newest] = $realtime;
+      alarm <= #(FAST_NS) 1;
+      if (SLOW_NS > FAST_NS) alarm <= #(SLOW_NS) 1;
+    end
+
+    if (alarm) begin
+      alarm <= 0;
+      for (n = fast + 1'b1; fast != newest && $realtime - sent_at[n] > FAST_NS - ROUNDING_NS; n = n + 1'b1)
+        fast = n;
+      for (n = slow + 1'b1; slow != newest && $realtime - sent_at[n] > SLOW_NS - ROUNDING_NS; n = n + 1'b1)
+        slow = n;
+      // Between the two, a bit shows the level that is quicker to arrive.
+      merged = words[fast];
+      for (n = slow; n != fast; n = n + 1'b1)
+        merged = RISE_NS < FALL_NS ? merged | words[n] : merged & words[n];
+      out = merged;
+    end
   end
-  always @(arriving) if (arriving[64:1] > applied) {applied, out} = arriving;
 endmodule
 
 module tb62708n__chip (
