@@ -3,8 +3,10 @@
 from ..cascade import Cascade
 from ..chips import ChipLike, find_chip
 from ..datasheet import Datasheet, Limit, Port, Role
+from ..limits import limits_in_force
 from . import delays, text
 from . import timed as timing
+from .checks import checks
 from .netlist import check_name, core_module
 
 
@@ -63,10 +65,14 @@ def chain_modules(
         else:
             lines = _other_output(datasheet, port, length, delay)
         body += ["", *lines]
+    if timed:
+        checking = checks(datasheet, limits_in_force(datasheet, {}) if limits is None else limits)
+        nets += checking.declarations
+        body += checking.body
     body = [*nets, "", *body]
     if timed:
         lines = ["`timescale 1ns / 1ps", ""]
-        lines += timing.module(name, ports, body + timing.checks(datasheet, limits))
+        lines += timing.module(name, ports, body)
         lines += delays.module(f"{name}__delay")
     else:
         lines = text.module(name, ports, body)

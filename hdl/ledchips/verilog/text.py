@@ -39,6 +39,10 @@ def listed(items: Iterable[str]) -> list[str]:
     return indent(",\n".join(items).splitlines())
 
 
+def block(opening: str, body: Iterable[str]) -> list[str]:
+    return [f"{opening} begin", *indent(body), "end"]
+
+
 def module(
     name: str, ports: Iterable[str], body: Iterable[str], parameters: Iterable[str] = ()
 ) -> list[str]:

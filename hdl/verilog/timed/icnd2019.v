@@ -43,6 +43,21 @@ module icnd2019 #(
   wire [3:0] each_cfg;
   genvar i;
   wire [7:0] late;
+  localparam signed [63:0] NEVER = -(64'sd1 <<< 62);
+  wire [2:0] settled;
+  reg [2:0] level, rose, fell, moved;
+  reg signed [63:0] now;
+  reg signed [63:0] since [0:4], measured [0:4];  // by rule
+  reg [4:0] broken;
+  integer n, rule, pulses;
+  integer errors = 0, warnings = 0;
+  integer count [0:9];  // by kind: each rule's warnings, then its errors
+  integer kind, round, kinds_reached = 0;
+  reg [8*31:1] words, title [0:9];
+  reg [8*23:1] subject;
+  reg [8*71:1] hint;
+  reg signed [63:0] error_ps, warning_ps;
+  reg is_error;
 
   icnd2019__chip first (
     .dck(dck),
@@ -68,65 +83,16 @@ module icnd2019 #(
 
   // Timing checks, in picoseconds. They see the pins 1 ps late, which merges the changes
   // of one instant whatever order the simulator makes them in.
-  localparam signed [63:0] NEVER = -(64'sd1 <<< 62);
-  wire [2:0] settled;
   assign #0.001 settled = {rck, sdi, dck};
-  reg [2:0] level, rose, fell, moved;
-  reg signed [63:0] now;
-  integer n;
-  reg signed [63:0] data_setup_since = NEVER;
-  reg signed [63:0] data_hold_since = NEVER;
-  reg signed [63:0] deghost_width_since = NEVER;
-  reg signed [63:0] guard_before_burst_since = NEVER;
-  reg signed [63:0] guard_before_burst = -NEVER;
-  reg signed [63:0] guard_after_burst_since = NEVER;
-  reg signed [63:0] guard_after_burst = -NEVER;
-  integer pulses = 0;
 
-  integer errors = 0, warnings = 0;
-  integer count [0:9];  // each rule's warnings, then its errors
-  reg [8*56:1] title [0:9];
-  initial for (n = 0; n < 10; n = n + 1) count[n] = 0;
-
-  task check(
-    input integer number, input [8*24:1] rule, input [8*16:1] pin,
-    input signed [63:0] measured, input signed [63:0] error_ps,
-    input signed [63:0] warning_ps, input [8*80:1] hint
-  );
-    reg is_error;
-    reg [8*56:1] words;
-    integer kind, round;
-    if (measured < error_ps || measured < warning_ps) begin
-      is_error = measured < error_ps;
-      if (is_error) errors = errors + 1;
-      else warnings = warnings + 1;
-      kind = 2 * number + (is_error ? 1 : 0);
-      count[kind] = count[kind] + 1;
-      round = 100;
-      while (round < count[kind] && round < 1_000_000_000) round = round * 10;
-      if (count[kind] == 1) begin
-        $sformat(words, "%0s %0s: %0s",
-          is_error ? {16'b0, "error"} : "warning", rule, pin);
-        title[kind] = words;
-      end
-      if (MAX_REPORTS == 0 || count[kind] <= MAX_REPORTS)
-        $display("VIOLATION %0s at %.3f ns: %.3f ns, limit %.3f ns; %0s (%m)",
-          title[kind], now / 1000.0, measured / 1000.0,
-          (is_error ? error_ps : warning_ps) / 1000.0, hint);
-      else if (count[kind] == MAX_REPORTS + 1 || count[kind] == round)
-        $display("COUNT %0s: %0d by %.3f ns, and no more are shown (%m)", title[kind],
-          count[kind], now / 1000.0);
-      if (CHECKS == 2 && is_error) $fatal(1, "a datasheet limit was broken");
+  initial begin
+    for (n = 0; n <= 4; n = n + 1) begin
+      since[n] = NEVER;
+      measured[n] = -NEVER;
     end
-  endtask
-
-  task totals;
-    for (n = 0; n < 10; n = n + 1) if (count[n] > 0) $display("TOTAL %0s: %0d (%m)", title[n], count[n]);
-  endtask
-  `ifdef LEDCHIPS_FINAL
-    final for (n = 0; n < 10; n = n + 1) if (MAX_REPORTS != 0 && count[n] > MAX_REPORTS)
-      $display("TOTAL %0s: %0d (%m)", title[n], count[n]);
-  `endif
+    broken = 0;
+    pulses = 0;
+  end
 
   always @(settled) if (CHECKS != 0) begin
     /* verilator lint_off REALCVT */
@@ -139,40 +105,124 @@ module icnd2019 #(
       if (settled[n] === 1'b0 || settled[n] === 1'b1) level[n] = settled[n];
     end
     moved = rose | fell;
-    if (moved[1]) data_setup_since = now;
-    if (rose[0] && data_setup_since != NEVER) begin
-      check(0, "data_setup", "sdi", now - data_setup_since, 20000, 0, "set the data earlier before the clock rises");
-      data_setup_since = NEVER;
-    end
-    if (moved[1] && data_hold_since != NEVER) begin
-      check(1, "data_hold", "sdi", now - data_hold_since, 20000, 0, "change the data on the falling clock edge");
-      data_hold_since = NEVER;
-    end
-    if (rose[0]) data_hold_since = now;
-    if (rose[0]) deghost_width_since = now;
-    if (fell[0] && deghost_width_since != NEVER) begin
-      check(2, "deghost_width", "dck", now - deghost_width_since, 0, 500000, "the row still shifts, but may ghost; keep the row clock high for longer");
-      deghost_width_since = NEVER;
-    end
-    if (fell[0]) guard_before_burst_since = now;
-    if (rose[2] && guard_before_burst_since != NEVER) begin
-      guard_before_burst = now - guard_before_burst_since;
-      guard_before_burst_since = NEVER;
-    end
-    if (moved[2]) guard_after_burst_since = now;
-    if (rose[0] && guard_after_burst_since != NEVER) begin
-      guard_after_burst = now - guard_after_burst_since;
-      guard_after_burst_since = NEVER;
-    end
-    if (rose[2] && level[0] === 1'b0) pulses = pulses + 1;
-    if (rose[0]) begin
-      if (pulses >= 8 && pulses < 24) begin
-        check(3, "guard_before_burst", "rck", guard_before_burst, 100000, 0, "wait after the row clock falls, then start the burst");
-        check(4, "guard_after_burst", "rck", guard_after_burst, 100000, 0, "wait after the burst's last edge, then raise the row clock");
+    if (moved != 0) begin
+      // data_setup
+      if (moved[1]) since[0] = now;
+      if (rose[0] && since[0] != NEVER) begin
+        measured[0] = now - since[0];
+        since[0] = NEVER;
+        broken[0] = measured[0] < 64'sd20000;
       end
-      pulses = 0;
+      // data_hold
+      if (moved[1] && since[1] != NEVER) begin
+        measured[1] = now - since[1];
+        since[1] = NEVER;
+        broken[1] = measured[1] < 64'sd20000;
+      end
+      if (rose[0]) since[1] = now;
+      // deghost_width
+      if (rose[0]) since[2] = now;
+      if (fell[0] && since[2] != NEVER) begin
+        measured[2] = now - since[2];
+        since[2] = NEVER;
+        broken[2] = measured[2] < 64'sd500000;
+      end
+      // guard_before_burst
+      if (fell[0]) since[3] = now;
+      if (rose[2] && since[3] != NEVER) begin
+        measured[3] = now - since[3];
+        since[3] = NEVER;
+      end
+      // guard_after_burst
+      if (moved[2]) since[4] = now;
+      if (rose[0] && since[4] != NEVER) begin
+        measured[4] = now - since[4];
+        since[4] = NEVER;
+      end
+      if (rose[2] && level[0] === 1'b0) pulses = pulses + 1;
+      if (rose[0]) begin
+        if (pulses >= 8 && pulses < 24) begin
+          broken[3] = measured[3] < 64'sd100000;
+          broken[4] = measured[4] < 64'sd100000;
+        end
+        pulses = 0;
+      end
+    end
+    for (rule = 0; broken != 0; rule = rule + 1) begin
+      if (broken[0]) check;
+      broken = broken >> 1;
     end
   end
+
+  initial for (kind = 0; kind < 10; kind = kind + 1) count[kind] = 0;
+
+  // Counts and prints a violation of `rule`.
+  task check; begin
+    case (rule)
+      0: begin
+        subject = "data_setup: sdi";
+        error_ps = 64'sd20000;
+        warning_ps = 64'sd0;
+        hint = "set the data earlier before the clock rises";
+      end
+      1: begin
+        subject = "data_hold: sdi";
+        error_ps = 64'sd20000;
+        warning_ps = 64'sd0;
+        hint = "change the data on the falling clock edge";
+      end
+      2: begin
+        subject = "deghost_width: dck";
+        error_ps = 64'sd0;
+        warning_ps = 64'sd500000;
+        hint = "the row still shifts, but may ghost; keep the row clock high for longer";
+      end
+      3: begin
+        subject = "guard_before_burst: rck";
+        error_ps = 64'sd100000;
+        warning_ps = 64'sd0;
+        hint = "wait after the row clock falls, then start the burst";
+      end
+      4: begin
+        subject = "guard_after_burst: rck";
+        error_ps = 64'sd100000;
+        warning_ps = 64'sd0;
+        hint = "wait after the burst's last edge, then raise the row clock";
+      end
+      default: ;
+    endcase
+    is_error = measured[rule] < error_ps;
+    if (is_error) errors = errors + 1;
+    else warnings = warnings + 1;
+    kind = 2 * rule + (is_error ? 1 : 0);
+    if (kind >= kinds_reached) kinds_reached = kind + 1;
+    count[kind] = count[kind] + 1;
+    round = 100;
+    while (round < count[kind] && round < 1_000_000_000) round = round * 10;
+    if (count[kind] == 1) begin
+      $sformat(words, "%0s %0s", is_error ? {16'b0, "error"} : "warning", subject);
+      title[kind] = words;
+    end
+    if (MAX_REPORTS == 0 || count[kind] <= MAX_REPORTS)
+      $display("VIOLATION %0s at %.3f ns: %.3f ns, limit %.3f ns; %0s (%m)",
+        title[kind], now / 1000.0, measured[rule] / 1000.0,
+        (is_error ? error_ps : warning_ps) / 1000.0, hint);
+    else if (count[kind] == MAX_REPORTS + 1 || count[kind] == round)
+      $display("COUNT %0s: %0d by %.3f ns, and no more are shown (%m)", title[kind],
+        count[kind], now / 1000.0);
+    if (CHECKS == 2 && is_error) $fatal(1, "a datasheet limit was broken");
+  end
+  endtask
+
+  task totals;
+    for (kind = 0; kind < kinds_reached; kind = kind + 1)
+      if (count[kind] > 0) $display("TOTAL %0s: %0d (%m)", title[kind], count[kind]);
+  endtask
+  `ifdef LEDCHIPS_FINAL
+    final for (kind = 0; kind < kinds_reached; kind = kind + 1)
+      if (MAX_REPORTS != 0 && count[kind] > MAX_REPORTS)
+        $display("TOTAL %0s: %0d (%m)", title[kind], count[kind]);
+  `endif
 endmodule
 `ifdef LEDCHIPS_FINAL
   `end_keywords

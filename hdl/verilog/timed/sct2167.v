@@ -43,6 +43,21 @@ module sct2167 #(
   genvar i;
   wire [7:0] late;
   wire [7:0] later, staggered;
+  localparam signed [63:0] NEVER = -(64'sd1 <<< 62);
+  wire [3:0] settled;
+  reg [3:0] level, rose, fell, moved;
+  reg signed [63:0] now;
+  reg signed [63:0] since [0:8], measured [0:8];  // by rule
+  reg [8:0] broken;
+  integer n, rule;
+  integer errors = 0, warnings = 0;
+  integer count [0:17];  // by kind: each rule's warnings, then its errors
+  integer kind, round, kinds_reached = 0;
+  reg [8*26:1] words, title [0:17];
+  reg [8*18:1] subject;
+  reg [8*45:1] hint;
+  reg signed [63:0] error_ps, warning_ps;
+  reg is_error;
 
   sct2167__chip first (
     .clk(clk),
@@ -71,66 +86,15 @@ module sct2167 #(
 
   // Timing checks, in picoseconds. They see the pins 1 ps late, which merges the changes
   // of one instant whatever order the simulator makes them in.
-  localparam signed [63:0] NEVER = -(64'sd1 <<< 62);
-  wire [3:0] settled;
   assign #0.001 settled = {oe_n, la, sdi, clk};
-  reg [3:0] level, rose, fell, moved;
-  reg signed [63:0] now;
-  integer n;
-  reg signed [63:0] clock_period_since = NEVER;
-  reg signed [63:0] clock_high_since = NEVER;
-  reg signed [63:0] clock_low_since = NEVER;
-  reg signed [63:0] data_setup_since = NEVER;
-  reg signed [63:0] data_hold_since = NEVER;
-  reg signed [63:0] latch_width_since = NEVER;
-  reg signed [63:0] latch_setup_since = NEVER;
-  reg signed [63:0] latch_hold_since = NEVER;
-  reg signed [63:0] enable_width_since = NEVER;
 
-  integer errors = 0, warnings = 0;
-  integer count [0:17];  // each rule's warnings, then its errors
-  reg [8*56:1] title [0:17];
-  initial for (n = 0; n < 18; n = n + 1) count[n] = 0;
-
-  task check(
-    input integer number, input [8*24:1] rule, input [8*16:1] pin,
-    input signed [63:0] measured, input signed [63:0] error_ps,
-    input signed [63:0] warning_ps, input [8*80:1] hint
-  );
-    reg is_error;
-    reg [8*56:1] words;
-    integer kind, round;
-    if (measured < error_ps || measured < warning_ps) begin
-      is_error = measured < error_ps;
-      if (is_error) errors = errors + 1;
-      else warnings = warnings + 1;
-      kind = 2 * number + (is_error ? 1 : 0);
-      count[kind] = count[kind] + 1;
-      round = 100;
-      while (round < count[kind] && round < 1_000_000_000) round = round * 10;
-      if (count[kind] == 1) begin
-        $sformat(words, "%0s %0s: %0s",
-          is_error ? {16'b0, "error"} : "warning", rule, pin);
-        title[kind] = words;
-      end
-      if (MAX_REPORTS == 0 || count[kind] <= MAX_REPORTS)
-        $display("VIOLATION %0s at %.3f ns: %.3f ns, limit %.3f ns; %0s (%m)",
-          title[kind], now / 1000.0, measured / 1000.0,
-          (is_error ? error_ps : warning_ps) / 1000.0, hint);
-      else if (count[kind] == MAX_REPORTS + 1 || count[kind] == round)
-        $display("COUNT %0s: %0d by %.3f ns, and no more are shown (%m)", title[kind],
-          count[kind], now / 1000.0);
-      if (CHECKS == 2 && is_error) $fatal(1, "a datasheet limit was broken");
+  initial begin
+    for (n = 0; n <= 8; n = n + 1) begin
+      since[n] = NEVER;
+      measured[n] = -NEVER;
     end
-  endtask
-
-  task totals;
-    for (n = 0; n < 18; n = n + 1) if (count[n] > 0) $display("TOTAL %0s: %0d (%m)", title[n], count[n]);
-  endtask
-  `ifdef LEDCHIPS_FINAL
-    final for (n = 0; n < 18; n = n + 1) if (MAX_REPORTS != 0 && count[n] > MAX_REPORTS)
-      $display("TOTAL %0s: %0d (%m)", title[n], count[n]);
-  `endif
+    broken = 0;
+  end
 
   always @(settled) if (CHECKS != 0) begin
     /* verilator lint_off REALCVT */
@@ -143,52 +107,170 @@ module sct2167 #(
       if (settled[n] === 1'b0 || settled[n] === 1'b1) level[n] = settled[n];
     end
     moved = rose | fell;
-    if (rose[0] && clock_period_since != NEVER) begin
-      check(0, "clock_period", "clk", now - clock_period_since, 40000, 0, "slow the clock down");
-      clock_period_since = NEVER;
+    if (moved != 0) begin
+      // clock_period
+      if (rose[0] && since[0] != NEVER) begin
+        measured[0] = now - since[0];
+        since[0] = NEVER;
+        broken[0] = measured[0] < 64'sd40000;
+      end
+      if (rose[0]) since[0] = now;
+      // clock_high
+      if (rose[0]) since[1] = now;
+      if (fell[0] && since[1] != NEVER) begin
+        measured[1] = now - since[1];
+        since[1] = NEVER;
+        broken[1] = measured[1] < 64'sd20000;
+      end
+      // clock_low
+      if (fell[0]) since[2] = now;
+      if (rose[0] && since[2] != NEVER) begin
+        measured[2] = now - since[2];
+        since[2] = NEVER;
+        broken[2] = measured[2] < 64'sd20000;
+      end
+      // data_setup
+      if (moved[1]) since[3] = now;
+      if (rose[0] && since[3] != NEVER) begin
+        measured[3] = now - since[3];
+        since[3] = NEVER;
+        broken[3] = measured[3] < 64'sd5000;
+      end
+      // data_hold
+      if (moved[1] && since[4] != NEVER) begin
+        measured[4] = now - since[4];
+        since[4] = NEVER;
+        broken[4] = measured[4] < 64'sd15000;
+      end
+      if (rose[0]) since[4] = now;
+      // latch_width
+      if (rose[2]) since[5] = now;
+      if (fell[2] && since[5] != NEVER) begin
+        measured[5] = now - since[5];
+        since[5] = NEVER;
+        broken[5] = measured[5] < 64'sd20000;
+      end
+      // latch_setup
+      if (fell[2]) since[6] = now;
+      if (rose[0] && since[6] != NEVER) begin
+        measured[6] = now - since[6];
+        since[6] = NEVER;
+        broken[6] = measured[6] < 64'sd5000;
+      end
+      // latch_hold
+      if (rose[0]) since[7] = now;
+      if (fell[2] && since[7] != NEVER) begin
+        measured[7] = now - since[7];
+        since[7] = NEVER;
+        broken[7] = measured[7] < 64'sd5000;
+      end
+      // enable_width
+      if (fell[3]) since[8] = now;
+      if (rose[3] && since[8] != NEVER) begin
+        measured[8] = now - since[8];
+        since[8] = NEVER;
+        broken[8] = measured[8] < 64'sd180000;
+      end
     end
-    if (rose[0]) clock_period_since = now;
-    if (rose[0]) clock_high_since = now;
-    if (fell[0] && clock_high_since != NEVER) begin
-      check(1, "clock_high", "clk", now - clock_high_since, 20000, 0, "keep the clock high for longer");
-      clock_high_since = NEVER;
-    end
-    if (fell[0]) clock_low_since = now;
-    if (rose[0] && clock_low_since != NEVER) begin
-      check(2, "clock_low", "clk", now - clock_low_since, 20000, 0, "keep the clock low for longer");
-      clock_low_since = NEVER;
-    end
-    if (moved[1]) data_setup_since = now;
-    if (rose[0] && data_setup_since != NEVER) begin
-      check(3, "data_setup", "sdi", now - data_setup_since, 5000, 0, "set the data earlier before the clock rises");
-      data_setup_since = NEVER;
-    end
-    if (moved[1] && data_hold_since != NEVER) begin
-      check(4, "data_hold", "sdi", now - data_hold_since, 15000, 0, "change the data on the falling clock edge");
-      data_hold_since = NEVER;
-    end
-    if (rose[0]) data_hold_since = now;
-    if (rose[2]) latch_width_since = now;
-    if (fell[2] && latch_width_since != NEVER) begin
-      check(5, "latch_width", "la", now - latch_width_since, 20000, 0, "keep the latch high for longer");
-      latch_width_since = NEVER;
-    end
-    if (fell[2]) latch_setup_since = now;
-    if (rose[0] && latch_setup_since != NEVER) begin
-      check(6, "latch_setup", "la", now - latch_setup_since, 5000, 0, "wait after the latch falls, then clock");
-      latch_setup_since = NEVER;
-    end
-    if (rose[0]) latch_hold_since = now;
-    if (fell[2] && latch_hold_since != NEVER) begin
-      check(7, "latch_hold", "la", now - latch_hold_since, 5000, 0, "wait after the last clock, then end the latch");
-      latch_hold_since = NEVER;
-    end
-    if (fell[3]) enable_width_since = now;
-    if (rose[3] && enable_width_since != NEVER) begin
-      check(8, "enable_width", "oe_n", now - enable_width_since, 180000, 0, "lengthen the shortest PWM pulse");
-      enable_width_since = NEVER;
+    for (rule = 0; broken != 0; rule = rule + 1) begin
+      if (broken[0]) check;
+      broken = broken >> 1;
     end
   end
+
+  initial for (kind = 0; kind < 18; kind = kind + 1) count[kind] = 0;
+
+  // Counts and prints a violation of `rule`.
+  task check; begin
+    case (rule)
+      0: begin
+        subject = "clock_period: clk";
+        error_ps = 64'sd40000;
+        warning_ps = 64'sd0;
+        hint = "slow the clock down";
+      end
+      1: begin
+        subject = "clock_high: clk";
+        error_ps = 64'sd20000;
+        warning_ps = 64'sd0;
+        hint = "keep the clock high for longer";
+      end
+      2: begin
+        subject = "clock_low: clk";
+        error_ps = 64'sd20000;
+        warning_ps = 64'sd0;
+        hint = "keep the clock low for longer";
+      end
+      3: begin
+        subject = "data_setup: sdi";
+        error_ps = 64'sd5000;
+        warning_ps = 64'sd0;
+        hint = "set the data earlier before the clock rises";
+      end
+      4: begin
+        subject = "data_hold: sdi";
+        error_ps = 64'sd15000;
+        warning_ps = 64'sd0;
+        hint = "change the data on the falling clock edge";
+      end
+      5: begin
+        subject = "latch_width: la";
+        error_ps = 64'sd20000;
+        warning_ps = 64'sd0;
+        hint = "keep the latch high for longer";
+      end
+      6: begin
+        subject = "latch_setup: la";
+        error_ps = 64'sd5000;
+        warning_ps = 64'sd0;
+        hint = "wait after the latch falls, then clock";
+      end
+      7: begin
+        subject = "latch_hold: la";
+        error_ps = 64'sd5000;
+        warning_ps = 64'sd0;
+        hint = "wait after the last clock, then end the latch";
+      end
+      8: begin
+        subject = "enable_width: oe_n";
+        error_ps = 64'sd180000;
+        warning_ps = 64'sd0;
+        hint = "lengthen the shortest PWM pulse";
+      end
+      default: ;
+    endcase
+    is_error = measured[rule] < error_ps;
+    if (is_error) errors = errors + 1;
+    else warnings = warnings + 1;
+    kind = 2 * rule + (is_error ? 1 : 0);
+    if (kind >= kinds_reached) kinds_reached = kind + 1;
+    count[kind] = count[kind] + 1;
+    round = 100;
+    while (round < count[kind] && round < 1_000_000_000) round = round * 10;
+    if (count[kind] == 1) begin
+      $sformat(words, "%0s %0s", is_error ? {16'b0, "error"} : "warning", subject);
+      title[kind] = words;
+    end
+    if (MAX_REPORTS == 0 || count[kind] <= MAX_REPORTS)
+      $display("VIOLATION %0s at %.3f ns: %.3f ns, limit %.3f ns; %0s (%m)",
+        title[kind], now / 1000.0, measured[rule] / 1000.0,
+        (is_error ? error_ps : warning_ps) / 1000.0, hint);
+    else if (count[kind] == MAX_REPORTS + 1 || count[kind] == round)
+      $display("COUNT %0s: %0d by %.3f ns, and no more are shown (%m)", title[kind],
+        count[kind], now / 1000.0);
+    if (CHECKS == 2 && is_error) $fatal(1, "a datasheet limit was broken");
+  end
+  endtask
+
+  task totals;
+    for (kind = 0; kind < kinds_reached; kind = kind + 1)
+      if (count[kind] > 0) $display("TOTAL %0s: %0d (%m)", title[kind], count[kind]);
+  endtask
+  `ifdef LEDCHIPS_FINAL
+    final for (kind = 0; kind < kinds_reached; kind = kind + 1)
+      if (MAX_REPORTS != 0 && count[kind] > MAX_REPORTS)
+        $display("TOTAL %0s: %0d (%m)", title[kind], count[kind]);
+  `endif
 endmodule
 `ifdef LEDCHIPS_FINAL
   `end_keywords
