@@ -9,24 +9,43 @@
 //   out  sdo            last stage, changes on the rising edge
 //   out  cfg[3:0]       shows the register; no pin of the real part
 
+/* verilator lint_save */
+/* verilator lint_off DECLFILENAME */  // all the modules are in one file, of any name
+/* verilator lint_off TIMESCALEMOD */  // there are no delays, so any timescale will do
+/* verilator lint_off MULTITOP */  // other exports may be compiled beside this one
 module icnd2019 (
+/* verilator lint_restore */
   input  wire dck,
   input  wire sdi,
   input  wire rck,
   output wire [7:0] out_n,
   output wire sdo,
-  output reg [3:0] cfg = 4'hf
+  output reg [3:0] cfg
 );
-  reg armed = 1'h0;
-  reg armed_seen = 1'h0;
-  reg [3:0] count = 4'h0;
+  /* verilator lint_save */
+  /* verilator lint_off VARHIDDEN */  // an instance may have the name of one of these
+  reg armed;
+  reg armed_seen;
+  reg [3:0] count;
   wire counting;
   wire pending;
-  reg [7:0] shift = 8'h00;
-  reg started = 1'h0;
-  reg started_seen = 1'h0;
-  reg too_many = 1'h0;
+  reg [7:0] shift;
+  reg started;
+  reg started_seen;
+  reg too_many;
   wire wraps;
+  /* verilator lint_restore */
+
+  initial begin
+    armed = 1'h0;
+    armed_seen = 1'h0;
+    cfg = 4'hf;
+    count = 4'h0;
+    shift = 8'h00;
+    started = 1'h0;
+    started_seen = 1'h0;
+    too_many = 1'h0;
+  end
 
   always @(posedge dck) begin
     shift <= {shift[6:0], sdi};

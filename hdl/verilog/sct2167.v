@@ -9,7 +9,12 @@
 //   out  out_n[7:0]     parallel outputs: low when lit, high when not
 //   out  sdo            last stage, changes on the rising edge
 
+/* verilator lint_save */
+/* verilator lint_off DECLFILENAME */  // all the modules are in one file, of any name
+/* verilator lint_off TIMESCALEMOD */  // there are no delays, so any timescale will do
+/* verilator lint_off MULTITOP */  // other exports may be compiled beside this one
 module sct2167 (
+/* verilator lint_restore */
   input  wire clk,
   input  wire sdi,
   input  wire la,
@@ -17,15 +22,27 @@ module sct2167 (
   output wire [7:0] out_n,
   output wire sdo
 );
+  /* verilator lint_save */
+  /* verilator lint_off VARHIDDEN */  // an instance may have the name of one of these
   (* keep *) wire bypass;
-  reg closed = 1'h0;
-  reg ever_closed = 1'h0;
-  reg [7:0] held = 8'h00;
-  reg high_at_clock = 1'h0;
+  reg closed;
+  reg ever_closed;
+  reg [7:0] held;
+  reg high_at_clock;
   wire [7:0] lit;
-  reg opened = 1'h0;
-  reg [7:0] shift = 8'h00;
+  reg opened;
+  reg [7:0] shift;
   wire [7:0] word;
+  /* verilator lint_restore */
+
+  initial begin
+    closed = 1'h0;
+    ever_closed = 1'h0;
+    held = 8'h00;
+    high_at_clock = 1'h0;
+    opened = 1'h0;
+    shift = 8'h00;
+  end
 
   always @(posedge clk) begin
     shift <= {shift[6:0], sdi};

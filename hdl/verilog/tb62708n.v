@@ -10,23 +10,41 @@
 //   out  serial_out1    last stage, changes on the rising edge
 //   out  serial_out2    last stage, changes on the falling edge
 
+/* verilator lint_save */
+/* verilator lint_off DECLFILENAME */  // all the modules are in one file, of any name
+/* verilator lint_off TIMESCALEMOD */  // there are no delays, so any timescale will do
+/* verilator lint_off MULTITOP */  // other exports may be compiled beside this one
 module tb62708n (
+/* verilator lint_restore */
   input  wire clock,
   input  wire serial_in,
   input  wire latch,
   input  wire enable_n,
   output wire [15:0] out,
   output wire serial_out1,
-  output reg serial_out2 = 1'h0
+  output reg serial_out2
 );
+  /* verilator lint_save */
+  /* verilator lint_off VARHIDDEN */  // an instance may have the name of one of these
   (* keep *) wire bypass;
-  reg closed = 1'h0;
-  reg ever_closed = 1'h0;
-  reg [15:0] held = 16'h0000;
-  reg high_at_clock = 1'h0;
-  reg opened = 1'h0;
-  reg [15:0] shift = 16'h0000;
+  reg closed;
+  reg ever_closed;
+  reg [15:0] held;
+  reg high_at_clock;
+  reg opened;
+  reg [15:0] shift;
   wire [15:0] word;
+  /* verilator lint_restore */
+
+  initial begin
+    closed = 1'h0;
+    ever_closed = 1'h0;
+    held = 16'h0000;
+    high_at_clock = 1'h0;
+    opened = 1'h0;
+    serial_out2 = 1'h0;
+    shift = 16'h0000;
+  end
 
   always @(posedge clock) begin
     shift <= {shift[14:0], serial_in};

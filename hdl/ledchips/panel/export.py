@@ -1,5 +1,6 @@
 """A panel's chips wired together in Verilog."""
 
+import re
 from functools import partial
 
 from ..datasheet import Role
@@ -7,6 +8,7 @@ from ..limits import limits_in_force
 from ..verilog import text
 from ..verilog import timed as timing
 from ..verilog.export import chain_modules
+from ..verilog.lint import Waiver, as_file, waived
 from ..verilog.netlist import check_name, core_module
 from .description import Panel, Strand
 from .load import PanelLike, find_panel
@@ -35,7 +37,9 @@ def panel_to_verilog(panel: PanelLike, *, name: str | None = None, timed: bool =
             kind = f"{name}__other_{strand.output}"
             limits = [each for each in limits if each[0].interval.pin is Role.DATA]
         if kind not in modules:
-            modules[kind] = chain_modules(strand.cascade, kind, timed=timed, limits=limits)
+            modules[kind] = chain_modules(
+                strand.cascade, kind, timed=timed, limits=limits, is_top=False
+            )
         body += _instance(strand, kind + (f" #({_PASSED_DOWN})" if timed else ""), pins)
     if not panel.row_part:
         kind = f"{name}__rows"
@@ -46,8 +50,9 @@ def panel_to_verilog(panel: PanelLike, *, name: str | None = None, timed: bool =
     ports = [f"input  wire {port}" for port in panel.inputs]
     ports += [f"output wire [{width - 1}:0] {port}" for port, width in panel.outputs.items()]
     top = text.module(name, ports, body, timing.PARAMETERS if timed else ())
+    top = _waive_lane_names(panel, top)
     rest = [line for lines in modules.values() for line in lines]
-    return "\n".join([*_header(panel, timed), *top, *rest])
+    return as_file([*_header(panel, timed), *top, *rest], timed)
 
 
 def _header(panel: Panel, timed: bool) -> list[str]:
@@ -68,6 +73,16 @@ def _header(panel: Panel, timed: bool) -> list[str]:
     return [*text.comment(*lines), "", "`timescale 1ns / 1ps", ""]
 
 
+def _waive_lane_names(panel: Panel, module: list[str]) -> list[str]:
+    """A lane may be called `far` or `switch`. No C++ word is like the usual `r1` or `g`."""
+    words = [lane.port for lane in panel.lanes if not re.fullmatch(r"[a-z]\d*", lane.port)]
+    if not words:
+        return module
+    first, last = (module.index(f"  input  wire {word},") for word in (words[0], words[-1]))
+    ports = waived((line.strip() for line in module[first : last + 1]), Waiver.SYMRSVDWORD)
+    return [*module[:first], *text.indent(ports), *module[last + 1 :]]
+
+
 def _inverters(panel: Panel) -> tuple[dict[str, str], list[str]]:
     """The net that the chips see for each input, and the lines that make those nets."""
     if not panel.invert:
@@ -85,17 +100,21 @@ def _inverters(panel: Panel) -> tuple[dict[str, str], list[str]]:
 
 def _instance(strand: Strand, kind: str, pins: dict[str, str]) -> list[str]:
     datasheet = strand.cascade.datasheet
-    nets = {port.name: "1'b1" if port.is_input else "" for port in datasheet.ports}
+    nets = {port.name: "1'b1" for port in datasheet.inputs}
     nets |= {datasheet.port(role).name: pins[port] for role, port in strand.inputs.items()}
     declarations, assignments = [], []
-    for role in (Role.OUTPUTS, Role.CONFIG) if datasheet.register else (Role.OUTPUTS,):
-        port = datasheet.port(role)
-        net = nets[port.name] = f"{strand.name}_{port.name}"
-        declarations.append(f"wire {text.bus(port.chain_width(strand.cascade.length))}{net};")
-        if role is Role.CONFIG:
-            assignments.append(f"assign cfg = {net}[{port.width - 1}:0];")
-        else:
-            target = f"{strand.output}[{strand.low + strand.width - 1}:{strand.low}]"
-            invert = "" if datasheet.lit_level else "~"
-            assignments.append(f"assign {target} = {invert}{net}[{strand.width - 1}:0];")
+    for port in datasheet.outputs:
+        net, used = f"{strand.name}_{port.name}", 0
+        if port.role is Role.OUTPUTS:
+            used = strand.width
+            target = f"{strand.output}[{strand.low + used - 1}:{strand.low}]"
+            assignments.append(f"assign {target} = {'' if datasheet.lit_level else '~'}{net};")
+        elif port.role is Role.CONFIG and datasheet.register:
+            used = port.width
+            assignments.append(f"assign cfg = {net};")
+        # Lint tools expect no reader of a net with "unused" in its name.
+        parts = {f"{net}_unused": port.chain_width(strand.cascade.length) - used, net: used}
+        parts = {part: width for part, width in parts.items() if width}
+        declarations += [f"wire {text.bus(width)}{part};" for part, width in parts.items()]
+        nets[port.name] = f"{{{', '.join(parts)}}}" if len(parts) > 1 else next(iter(parts))
     return [*declarations, *text.instance(kind, strand.name, nets), *assignments, ""]

@@ -19,7 +19,9 @@ class RowLogic(wiring.Component):
         lines, count = [getattr(self, name) for name in self._ports], len(self.rows)
         match self._scheme:
             case RowScheme.BINARY:
-                on: Value = Signal(1 << len(lines), name="decoded")
+                # Lint tools accept unread bits in a net with "unused" in its name.
+                name = "decoded" if count == 1 << len(lines) else "decoded_partly_unused"
+                on: Value = Signal(1 << len(lines), name=name)
                 m.d.comb += on.eq(Const(1) << Cat(lines))
             case RowScheme.DIRECT:
                 on = ~Cat(lines)
@@ -41,11 +43,12 @@ def _shift_register(m: Module, clock: Value, data: Value, *, length: int, start:
 def _groups(m: Module, lines: list[Value], rows: int) -> Value:
     """Every group's chip gets the same bits, so one shift register stands for all."""
     clock, data, blank, *select = lines
-    lit = Signal(GROUP)
-    m.d.comb += lit.eq(Mux(blank, 0, _shift_register(m, clock, data, length=GROUP, start=0)))
-    groups = [Signal(GROUP, name=f"group{number}") for number in range(-(-rows // GROUP))]
-    for number, group in enumerate(groups):
+    lit = Signal(min(rows, GROUP))
+    m.d.comb += lit.eq(Mux(blank, 0, _shift_register(m, clock, data, length=len(lit), start=0)))
+    groups = []
+    for number, first in enumerate(range(0, rows, GROUP)):
+        groups.append(group := Signal(min(rows - first, GROUP), name=f"group{number}"))
         # In gates, since a comparison draws a width warning in Verilog.
         matches = Cat(line if number >> bit & 1 else ~line for bit, line in enumerate(select))
-        m.d.comb += group.eq(Mux(matches.all(), lit, 0))
+        m.d.comb += group.eq(Mux(matches.all(), lit[: len(group)], 0))
     return Cat(groups)

@@ -7,6 +7,7 @@ reporting code has one caller, and the bound of every loop around it is a variab
 from ..datasheet import Datasheet, Edge, Event, Limit, Role, picoseconds
 from ..limits import YOURS
 from . import text
+from .lint import Waiver, waived
 from .timed import with_final
 
 
@@ -70,12 +71,11 @@ def _measuring(datasheet: Datasheet, limits: list[Limit]) -> text.Fragment:
             f"for (n = 0; n <= {last}; n = n + 1)", ["since[n] = NEVER;", "measured[n] = -NEVER;"]
         ),
         "broken = 0;",
+        "level = settled;",
         *(["pulses = 0;"] if datasheet.register else []),
     ]
     on_change = [
-        "/* verilator lint_off REALCVT */",
-        "now = $realtime * 1000.0 - 1.0;",
-        "/* verilator lint_on REALCVT */",
+        *waived(["now = $realtime * 1000.0 - 1.0;"], Waiver.REALCVT),
         "// A pin's first level is no edge, and X or Z leaves it at its last one.",
         f"for (n = 0; n < {len(inputs)}; n = n + 1) begin",
         "  rose[n] = now > 0 && level[n] === 1'b0 && settled[n] === 1'b1;",
@@ -96,9 +96,9 @@ def _measuring(datasheet: Datasheet, limits: list[Limit]) -> text.Fragment:
         "// of one instant whatever order the simulator makes them in.",
         f"assign #0.001 settled = {{{pins}}};",
         "",
-        *text.block("initial", start_up),
-        "",
-        *text.block("always @(settled) if (CHECKS != 0)", on_change),
+        *text.block(
+            "initial", start_up + text.block("if (CHECKS != 0) forever @(settled)", on_change)
+        ),
     ]
     return text.Fragment(declarations, body)
 
@@ -161,7 +161,8 @@ def _reporting(datasheet: Datasheet, limits: list[tuple[Limit, str]]) -> text.Fr
         f"initial for (kind = 0; kind < {kinds}; kind = kind + 1) count[kind] = 0;",
         "",
         "// Counts and prints a violation of `rule`.",
-        *text.block("task check;", check),
+        "task check;",
+        *text.indent(["begin", *text.indent(check), "end"]),
         "endtask",
         "",
         "task totals;",

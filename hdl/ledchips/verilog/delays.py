@@ -2,6 +2,7 @@
 
 from ..datasheet import Datasheet, Delay, Port, Role
 from . import text
+from .lint import Waiver, waived
 
 IN_FLIGHT = 1024
 """How many changes of a port can be on their way at once. Further ones are merged."""
@@ -15,6 +16,33 @@ def module(name: str) -> list[str]:
     wait in a ring buffer, and only a constant is ever delayed.
     """
     index = text.bus((IN_FLIGHT - 1).bit_length())
+    process = [
+        "if ($realtime == 0) begin",
+        "  {newest, fast, slow} = 0;",
+        "  words[0] = {WIDTH{START}};",
+        "  out = {WIDTH{START}};",
+        "  alarm <= 0;",
+        "  #0.001;  // let start-up settle",
+        "end else @(in or posedge alarm);",
+        "",
+        "if (in !== words[newest]) begin",
+        "  if (newest + 1'b1 != slow) newest = newest + 1'b1;  // or the ring is full",
+        "  words[newest] = in;",
+        "  sent_at[newest] = $realtime;",
+        "  alarm <= #(FAST_NS) 1;",
+        "  if (SLOW_NS > FAST_NS) alarm <= #(SLOW_NS) 1;",
+        "end",
+        "",
+        "if (alarm) begin",
+        "  alarm <= 0;",
+        *text.indent([*_advance("fast"), *_advance("slow")]),
+        "  // Between the two, a bit shows the level that is quicker to arrive.",
+        "  merged = words[fast];",
+        "  for (n = slow; n != fast; n = n + 1'b1)",
+        "    merged = RISE_NS < FALL_NS ? merged | words[n] : merged & words[n];",
+        "  out = merged;",
+        "end",
+    ]
     return text.module(
         name,
         ["input  wire [WIDTH-1:0] in", "output reg  [WIDTH-1:0] out"],
@@ -30,35 +58,7 @@ def module(name: str) -> list[str]:
             "reg [WIDTH-1:0] merged;",
             "reg alarm;",
             "",
-            "always begin",
-            "  if ($realtime == 0) begin",
-            "    {newest, fast, slow} = 0;",
-            "    words[0] = {WIDTH{START}};",
-            "    out = {WIDTH{START}};",
-            "    alarm <= 0;",
-            "    #0.001;  // let start-up settle",
-            "  end else @(in or posedge alarm);",
-            "",
-            "  if (in !== words[newest]) begin",
-            "    // Within one instant, or if the ring is full, the newest word is replaced.",
-            "    if (newest == slow || (sent_at[newest] != $realtime && newest + 1'b1 != slow))",
-            "      newest = newest + 1'b1;",
-            "    words[newest] = in;",
-            "    sent_at[newest] = $realtime;",
-            "    alarm <= #(FAST_NS) 1;",
-            "    if (SLOW_NS > FAST_NS) alarm <= #(SLOW_NS) 1;",
-            "  end",
-            "",
-            "  if (alarm) begin",
-            "    alarm <= 0;",
-            *text.indent(text.indent([*_advance("fast"), *_advance("slow")])),
-            "    // Between the two, a bit shows the level that is quicker to arrive.",
-            "    merged = words[fast];",
-            "    for (n = slow; n != fast; n = n + 1'b1)",
-            "      merged = RISE_NS < FALL_NS ? merged | words[n] : merged & words[n];",
-            "    out = merged;",
-            "  end",
-            "end",
+            *waived(text.block("always", process), Waiver.BLKSEQ),
         ],
         [
             "parameter WIDTH = 1",

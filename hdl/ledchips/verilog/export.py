@@ -7,6 +7,7 @@ from ..limits import limits_in_force
 from . import delays, text
 from . import timed as timing
 from .checks import checks
+from .lint import Waiver, as_file, waived
 from .netlist import check_name, core_module
 
 
@@ -35,7 +36,7 @@ def to_verilog(
         check_name(name, tuple(port.name for port in datasheet.ports))
 
     header = _header(datasheet, chain, cascade.link, high_z, timed)
-    return "\n".join(header + chain_modules(cascade, name, high_z, timed))
+    return as_file(header + chain_modules(cascade, name, high_z, timed), timed)
 
 
 def chain_modules(
@@ -44,11 +45,15 @@ def chain_modules(
     high_z: bool = False,
     timed: bool = False,
     limits: list[tuple[Limit, str]] | None = None,
+    is_top: bool = True,
 ) -> list[str]:
-    """`limits`, each with whose it is, are checked in place of the datasheet's."""
+    """`limits`, each with whose it is, are checked in place of the datasheet's.
+
+    `is_top` says that the user names the first module's instances.
+    """
     core, length = find_chip(cascade.chip), cascade.length
     if length == 1 and not high_z and not timed:
-        return core_module(core, name)
+        return core_module(core, name, is_top)
 
     datasheet = core.datasheet
     ports = [
@@ -65,11 +70,13 @@ def chain_modules(
         else:
             lines = _other_output(datasheet, port, length, delay)
         body += ["", *lines]
+    if length > 1 or high_z:
+        nets.append("genvar i;")
     if timed:
         checking = checks(datasheet, limits_in_force(datasheet, {}) if limits is None else limits)
         nets += checking.declarations
         body += checking.body
-    body = [*nets, "", *body]
+    body = [*(waived(nets, Waiver.VARHIDDEN) if is_top else nets), "", *body]
     if timed:
         lines = ["`timescale 1ns / 1ps", ""]
         lines += timing.module(name, ports, body)
@@ -119,9 +126,13 @@ def _chips(cascade: Cascade, kind: str) -> text.Fragment:
     # The first stands apart, since any net between it and the data pin would race with the clock.
     others = text.repeat("i", length, "chips", chip("chip", "i", 1), 1)
     nets = [f"wire [{port.width * length - 1}:0] each_{port.name};" for port in datasheet.outputs]
-    return text.Fragment(
-        [*nets, "genvar i;"], [*chip("first", "0", 0), *(others if length > 1 else ())]
-    )
+    if length == 1:
+        return text.Fragment(nets, chip("first", "0", 0))
+    for port in datasheet.outputs:
+        if not port.per_chip and port != cascade.link:
+            bits = f"[{length - 2}:0]"
+            nets.append(f"wire {bits} unused_{port.name} = each_{port.name}{bits};")
+    return text.Fragment(nets, chip("first", "0", 0) + others)
 
 
 def _other_output(datasheet: Datasheet, port: Port, length: int, delay: str | None) -> list[str]:

@@ -11,6 +11,7 @@ from ..cache import cached, installed_stamp
 from ..errors import InputError, ToolError
 from ..tools import run_tool
 from . import text
+from .lint import Waiver, waived
 
 MAX_NAME = 100
 
@@ -37,8 +38,11 @@ def check_name(name: str, taken: tuple[str, ...]) -> None:
         raise InputError(f"{name!r} is a Verilog keyword; choose another name")
 
 
-def core_module(core: Callable[[], wiring.Component], name: str) -> list[str]:
-    """Yosys's netlist with ports in their own order, temporaries inlined and dead wires gone."""
+def core_module(core: Callable[[], wiring.Component], name: str, is_top: bool = False) -> list[str]:
+    """Yosys's netlist with ports in their own order, temporaries inlined and dead wires gone.
+
+    `is_top` says that the user names the module's instances.
+    """
     component = core()
     ports = {port: it.flow is wiring.In for port, it in component.signature.members.items()}
     declared: dict[str, re.Match[str]] = {}
@@ -97,27 +101,28 @@ def core_module(core: Callable[[], wiring.Component], name: str) -> list[str]:
         live |= found
 
     def declaration(net: str) -> str:
-        return declared[net][0].removesuffix(";")
+        return declared[net][0].removesuffix(";").removesuffix(declared[net][4] or "")
 
-    inner = sorted(live & declared.keys() - set(ports))
+    inner = [
+        f"{'(* keep *) ' if net in kept else ''}{declaration(net)};"
+        for net in sorted(live & declared.keys() - set(ports))
+    ]
+    starts = {net: it[4] for net, it in sorted(declared.items()) if it[4] and net in live}
+    # Not in the declarations: new Verilators warn of that, by a rule that old ones cannot waive.
+    power_on = ["", *text.block("initial", (f"{net}{start};" for net, start in starts.items()))]
     undo_first_edges = [
         "",
         "`ifdef __ICARUS__",
         "// An input's first level is an edge to Icarus, though to no chip. Undo what it did.",
-        "initial #0 begin",
-        *(
-            f"  {net} <{match[4].strip()};"
-            for net, match in sorted(declared.items())
-            if match[4] and net in live
-        ),
-        "end",
+        *text.block("initial #0", (f"{net} <{start.strip()};" for net, start in starts.items())),
         "`endif",
     ]
     return text.module(
         name,
         (f"{'input ' if ports[port] else 'output'} {declaration(port)}" for port in ports),
         [
-            *(f"{'(* keep *) ' if net in kept else ''}{declaration(net)};" for net in inner),
+            *(waived(inner, Waiver.VARHIDDEN) if is_top else inner),
+            *(power_on if clocked else ()),
             *body,
             "",
             *(f"assign {wire} = {value};" for wire, value in wires.items() if wire in live),

@@ -26,7 +26,11 @@
 `ifdef LEDCHIPS_FINAL
   `begin_keywords "1800-2005"
 `endif
+/* verilator lint_save */
+/* verilator lint_off DECLFILENAME */  // all the modules are in one file, of any name
+/* verilator lint_off MULTITOP */  // other exports may be compiled beside this one
 module dn8665s #(
+/* verilator lint_restore */
   parameter MAX_DELAYS = 0,
   parameter CHECKS = 1,
   parameter MAX_REPORTS = 5
@@ -38,9 +42,10 @@ module dn8665s #(
   output wire [7:0] q_n,
   output wire sout
 );
+  /* verilator lint_save */
+  /* verilator lint_off VARHIDDEN */  // an instance may have the name of one of these
   wire [7:0] each_q_n;
   wire [0:0] each_sout;
-  genvar i;
   wire [7:0] late;
   localparam signed [63:0] NEVER = -(64'sd1 <<< 62);
   wire [3:0] settled;
@@ -57,6 +62,7 @@ module dn8665s #(
   reg [8*45:1] hint;
   reg signed [63:0] error_ps, warning_ps;
   reg is_error;
+  /* verilator lint_restore */
 
   dn8665s__chip first (
     .clk(clk),
@@ -88,159 +94,161 @@ module dn8665s #(
       measured[n] = -NEVER;
     end
     broken = 0;
-  end
-
-  always @(settled) if (CHECKS != 0) begin
-    /* verilator lint_off REALCVT */
-    now = $realtime * 1000.0 - 1.0;
-    /* verilator lint_on REALCVT */
-    // A pin's first level is no edge, and X or Z leaves it at its last one.
-    for (n = 0; n < 4; n = n + 1) begin
-      rose[n] = now > 0 && level[n] === 1'b0 && settled[n] === 1'b1;
-      fell[n] = now > 0 && level[n] === 1'b1 && settled[n] === 1'b0;
-      if (settled[n] === 1'b0 || settled[n] === 1'b1) level[n] = settled[n];
-    end
-    moved = rose | fell;
-    if (moved != 0) begin
-      // clock_period
-      if (rose[0] && since[0] != NEVER) begin
-        measured[0] = now - since[0];
-        since[0] = NEVER;
-        broken[0] = measured[0] < 64'sd83333;
+    level = settled;
+    if (CHECKS != 0) forever @(settled) begin
+      /* verilator lint_save */
+      /* verilator lint_off REALCVT */  // rounding to a picosecond is meant
+      now = $realtime * 1000.0 - 1.0;
+      /* verilator lint_restore */
+      // A pin's first level is no edge, and X or Z leaves it at its last one.
+      for (n = 0; n < 4; n = n + 1) begin
+        rose[n] = now > 0 && level[n] === 1'b0 && settled[n] === 1'b1;
+        fell[n] = now > 0 && level[n] === 1'b1 && settled[n] === 1'b0;
+        if (settled[n] === 1'b0 || settled[n] === 1'b1) level[n] = settled[n];
       end
-      if (rose[0]) since[0] = now;
-      // clock_high
-      if (rose[0]) since[1] = now;
-      if (fell[0] && since[1] != NEVER) begin
-        measured[1] = now - since[1];
-        since[1] = NEVER;
-        broken[1] = measured[1] < 64'sd33000;
+      moved = rose | fell;
+      if (moved != 0) begin
+        // clock_period
+        if (rose[0] && since[0] != NEVER) begin
+          measured[0] = now - since[0];
+          since[0] = NEVER;
+          broken[0] = measured[0] < 64'sd83333;
+        end
+        if (rose[0]) since[0] = now;
+        // clock_high
+        if (rose[0]) since[1] = now;
+        if (fell[0] && since[1] != NEVER) begin
+          measured[1] = now - since[1];
+          since[1] = NEVER;
+          broken[1] = measured[1] < 64'sd33000;
+        end
+        // clock_low
+        if (fell[0]) since[2] = now;
+        if (rose[0] && since[2] != NEVER) begin
+          measured[2] = now - since[2];
+          since[2] = NEVER;
+          broken[2] = measured[2] < 64'sd33000;
+        end
+        // data_setup
+        if (moved[1]) since[3] = now;
+        if (rose[0] && since[3] != NEVER) begin
+          measured[3] = now - since[3];
+          since[3] = NEVER;
+          broken[3] = measured[3] < 64'sd25000;
+        end
+        // data_hold
+        if (moved[1] && since[4] != NEVER) begin
+          measured[4] = now - since[4];
+          since[4] = NEVER;
+          broken[4] = measured[4] < 64'sd20000;
+        end
+        if (rose[0]) since[4] = now;
+        // latch_width
+        if (rose[2]) since[5] = now;
+        if (fell[2] && since[5] != NEVER) begin
+          measured[5] = now - since[5];
+          since[5] = NEVER;
+          broken[5] = measured[5] < 64'sd33000;
+        end
+        // latch_setup
+        if (fell[2]) since[6] = now;
+        if (rose[0] && since[6] != NEVER) begin
+          measured[6] = now - since[6];
+          since[6] = NEVER;
+          broken[6] = measured[6] < 64'sd33000;
+        end
+        // latch_hold
+        if (rose[0]) since[7] = now;
+        if (fell[2] && since[7] != NEVER) begin
+          measured[7] = now - since[7];
+          since[7] = NEVER;
+          broken[7] = measured[7] < 64'sd10000;
+        end
       end
-      // clock_low
-      if (fell[0]) since[2] = now;
-      if (rose[0] && since[2] != NEVER) begin
-        measured[2] = now - since[2];
-        since[2] = NEVER;
-        broken[2] = measured[2] < 64'sd33000;
+      for (rule = 0; broken != 0; rule = rule + 1) begin
+        if (broken[0]) check;
+        broken = broken >> 1;
       end
-      // data_setup
-      if (moved[1]) since[3] = now;
-      if (rose[0] && since[3] != NEVER) begin
-        measured[3] = now - since[3];
-        since[3] = NEVER;
-        broken[3] = measured[3] < 64'sd25000;
-      end
-      // data_hold
-      if (moved[1] && since[4] != NEVER) begin
-        measured[4] = now - since[4];
-        since[4] = NEVER;
-        broken[4] = measured[4] < 64'sd20000;
-      end
-      if (rose[0]) since[4] = now;
-      // latch_width
-      if (rose[2]) since[5] = now;
-      if (fell[2] && since[5] != NEVER) begin
-        measured[5] = now - since[5];
-        since[5] = NEVER;
-        broken[5] = measured[5] < 64'sd33000;
-      end
-      // latch_setup
-      if (fell[2]) since[6] = now;
-      if (rose[0] && since[6] != NEVER) begin
-        measured[6] = now - since[6];
-        since[6] = NEVER;
-        broken[6] = measured[6] < 64'sd33000;
-      end
-      // latch_hold
-      if (rose[0]) since[7] = now;
-      if (fell[2] && since[7] != NEVER) begin
-        measured[7] = now - since[7];
-        since[7] = NEVER;
-        broken[7] = measured[7] < 64'sd10000;
-      end
-    end
-    for (rule = 0; broken != 0; rule = rule + 1) begin
-      if (broken[0]) check;
-      broken = broken >> 1;
     end
   end
 
   initial for (kind = 0; kind < 16; kind = kind + 1) count[kind] = 0;
 
   // Counts and prints a violation of `rule`.
-  task check; begin
-    case (rule)
-      0: begin
-        subject = "clock_period: clk";
-        error_ps = 64'sd83333;
-        warning_ps = 64'sd0;
-        hint = "slow the clock down";
+  task check;
+    begin
+      case (rule)
+        0: begin
+          subject = "clock_period: clk";
+          error_ps = 64'sd83333;
+          warning_ps = 64'sd0;
+          hint = "slow the clock down";
+        end
+        1: begin
+          subject = "clock_high: clk";
+          error_ps = 64'sd33000;
+          warning_ps = 64'sd0;
+          hint = "keep the clock high for longer";
+        end
+        2: begin
+          subject = "clock_low: clk";
+          error_ps = 64'sd33000;
+          warning_ps = 64'sd0;
+          hint = "keep the clock low for longer";
+        end
+        3: begin
+          subject = "data_setup: sin";
+          error_ps = 64'sd25000;
+          warning_ps = 64'sd0;
+          hint = "set the data earlier before the clock rises";
+        end
+        4: begin
+          subject = "data_hold: sin";
+          error_ps = 64'sd20000;
+          warning_ps = 64'sd0;
+          hint = "change the data on the falling clock edge";
+        end
+        5: begin
+          subject = "latch_width: stb";
+          error_ps = 64'sd33000;
+          warning_ps = 64'sd0;
+          hint = "keep the latch high for longer";
+        end
+        6: begin
+          subject = "latch_setup: stb";
+          error_ps = 64'sd33000;
+          warning_ps = 64'sd0;
+          hint = "wait after the latch falls, then clock";
+        end
+        7: begin
+          subject = "latch_hold: stb";
+          error_ps = 64'sd10000;
+          warning_ps = 64'sd0;
+          hint = "wait after the last clock, then end the latch";
+        end
+        default: ;
+      endcase
+      is_error = measured[rule] < error_ps;
+      if (is_error) errors = errors + 1;
+      else warnings = warnings + 1;
+      kind = 2 * rule + (is_error ? 1 : 0);
+      if (kind >= kinds_reached) kinds_reached = kind + 1;
+      count[kind] = count[kind] + 1;
+      round = 100;
+      while (round < count[kind] && round < 1_000_000_000) round = round * 10;
+      if (count[kind] == 1) begin
+        $sformat(words, "%0s %0s", is_error ? {16'b0, "error"} : "warning", subject);
+        title[kind] = words;
       end
-      1: begin
-        subject = "clock_high: clk";
-        error_ps = 64'sd33000;
-        warning_ps = 64'sd0;
-        hint = "keep the clock high for longer";
-      end
-      2: begin
-        subject = "clock_low: clk";
-        error_ps = 64'sd33000;
-        warning_ps = 64'sd0;
-        hint = "keep the clock low for longer";
-      end
-      3: begin
-        subject = "data_setup: sin";
-        error_ps = 64'sd25000;
-        warning_ps = 64'sd0;
-        hint = "set the data earlier before the clock rises";
-      end
-      4: begin
-        subject = "data_hold: sin";
-        error_ps = 64'sd20000;
-        warning_ps = 64'sd0;
-        hint = "change the data on the falling clock edge";
-      end
-      5: begin
-        subject = "latch_width: stb";
-        error_ps = 64'sd33000;
-        warning_ps = 64'sd0;
-        hint = "keep the latch high for longer";
-      end
-      6: begin
-        subject = "latch_setup: stb";
-        error_ps = 64'sd33000;
-        warning_ps = 64'sd0;
-        hint = "wait after the latch falls, then clock";
-      end
-      7: begin
-        subject = "latch_hold: stb";
-        error_ps = 64'sd10000;
-        warning_ps = 64'sd0;
-        hint = "wait after the last clock, then end the latch";
-      end
-      default: ;
-    endcase
-    is_error = measured[rule] < error_ps;
-    if (is_error) errors = errors + 1;
-    else warnings = warnings + 1;
-    kind = 2 * rule + (is_error ? 1 : 0);
-    if (kind >= kinds_reached) kinds_reached = kind + 1;
-    count[kind] = count[kind] + 1;
-    round = 100;
-    while (round < count[kind] && round < 1_000_000_000) round = round * 10;
-    if (count[kind] == 1) begin
-      $sformat(words, "%0s %0s", is_error ? {16'b0, "error"} : "warning", subject);
-      title[kind] = words;
+      if (MAX_REPORTS == 0 || count[kind] <= MAX_REPORTS)
+        $display("VIOLATION %0s at %.3f ns: %.3f ns, limit %.3f ns; %0s (%m)",
+          title[kind], now / 1000.0, measured[rule] / 1000.0,
+          (is_error ? error_ps : warning_ps) / 1000.0, hint);
+      else if (count[kind] == MAX_REPORTS + 1 || count[kind] == round)
+        $display("COUNT %0s: %0d by %.3f ns, and no more are shown (%m)", title[kind],
+          count[kind], now / 1000.0);
+      if (CHECKS == 2 && is_error) $fatal(1, "a datasheet limit was broken");
     end
-    if (MAX_REPORTS == 0 || count[kind] <= MAX_REPORTS)
-      $display("VIOLATION %0s at %.3f ns: %.3f ns, limit %.3f ns; %0s (%m)",
-        title[kind], now / 1000.0, measured[rule] / 1000.0,
-        (is_error ? error_ps : warning_ps) / 1000.0, hint);
-    else if (count[kind] == MAX_REPORTS + 1 || count[kind] == round)
-      $display("COUNT %0s: %0d by %.3f ns, and no more are shown (%m)", title[kind],
-        count[kind], now / 1000.0);
-    if (CHECKS == 2 && is_error) $fatal(1, "a datasheet limit was broken");
-  end
   endtask
 
   task totals;
@@ -258,7 +266,10 @@ endmodule
   `undef LEDCHIPS_FINAL
 `endif
 
+/* verilator lint_save */
+/* verilator lint_off DECLFILENAME */  // all the modules are in one file, of any name
 module dn8665s__delay #(
+/* verilator lint_restore */
   parameter WIDTH = 1,
   parameter real RISE_NS = 1,
   parameter real FALL_NS = 1,
@@ -278,6 +289,8 @@ module dn8665s__delay #(
   reg [WIDTH-1:0] merged;
   reg alarm;
 
+  /* verilator lint_save */
+  /* verilator lint_off BLKSEQ */  // this is a simulation process, not clocked logic
   always begin
     if ($realtime == 0) begin
       {newest, fast, slow} = 0;
@@ -288,9 +301,7 @@ module dn8665s__delay #(
     end else @(in or posedge alarm);
 
     if (in !== words[newest]) begin
-      // Within one instant, or if the ring is full, the newest word is replaced.
-      if (newest == slow || (sent_at[newest] != $realtime && newest + 1'b1 != slow))
-        newest = newest + 1'b1;
+      if (newest + 1'b1 != slow) newest = newest + 1'b1;  // or the ring is full
       words[newest] = in;
       sent_at[newest] = $realtime;
       alarm <= #(FAST_NS) 1;
@@ -310,9 +321,13 @@ module dn8665s__delay #(
       out = merged;
     end
   end
+  /* verilator lint_restore */
 endmodule
 
+/* verilator lint_save */
+/* verilator lint_off DECLFILENAME */  // all the modules are in one file, of any name
 module dn8665s__chip (
+/* verilator lint_restore */
   input  wire clk,
   input  wire sin,
   input  wire stb,
@@ -321,14 +336,23 @@ module dn8665s__chip (
   output wire sout
 );
   (* keep *) wire bypass;
-  reg closed = 1'h0;
-  reg ever_closed = 1'h0;
-  reg [7:0] held = 8'h00;
-  reg high_at_clock = 1'h0;
+  reg closed;
+  reg ever_closed;
+  reg [7:0] held;
+  reg high_at_clock;
   wire [7:0] lit;
-  reg opened = 1'h0;
-  reg [7:0] shift = 8'h00;
+  reg opened;
+  reg [7:0] shift;
   wire [7:0] word;
+
+  initial begin
+    closed = 1'h0;
+    ever_closed = 1'h0;
+    held = 8'h00;
+    high_at_clock = 1'h0;
+    opened = 1'h0;
+    shift = 8'h00;
+  end
 
   always @(posedge clk) begin
     shift <= {shift[6:0], sin};

@@ -26,7 +26,11 @@
 `ifdef LEDCHIPS_FINAL
   `begin_keywords "1800-2005"
 `endif
+/* verilator lint_save */
+/* verilator lint_off DECLFILENAME */  // all the modules are in one file, of any name
+/* verilator lint_off MULTITOP */  // other exports may be compiled beside this one
 module icnd2019 #(
+/* verilator lint_restore */
   parameter MAX_DELAYS = 0,
   parameter CHECKS = 1,
   parameter MAX_REPORTS = 5
@@ -38,10 +42,11 @@ module icnd2019 #(
   output wire sdo,
   output wire [3:0] cfg
 );
+  /* verilator lint_save */
+  /* verilator lint_off VARHIDDEN */  // an instance may have the name of one of these
   wire [7:0] each_out_n;
   wire [0:0] each_sdo;
   wire [3:0] each_cfg;
-  genvar i;
   wire [7:0] late;
   localparam signed [63:0] NEVER = -(64'sd1 <<< 62);
   wire [2:0] settled;
@@ -58,6 +63,7 @@ module icnd2019 #(
   reg [8*71:1] hint;
   reg signed [63:0] error_ps, warning_ps;
   reg is_error;
+  /* verilator lint_restore */
 
   icnd2019__chip first (
     .dck(dck),
@@ -91,127 +97,129 @@ module icnd2019 #(
       measured[n] = -NEVER;
     end
     broken = 0;
+    level = settled;
     pulses = 0;
-  end
-
-  always @(settled) if (CHECKS != 0) begin
-    /* verilator lint_off REALCVT */
-    now = $realtime * 1000.0 - 1.0;
-    /* verilator lint_on REALCVT */
-    // A pin's first level is no edge, and X or Z leaves it at its last one.
-    for (n = 0; n < 3; n = n + 1) begin
-      rose[n] = now > 0 && level[n] === 1'b0 && settled[n] === 1'b1;
-      fell[n] = now > 0 && level[n] === 1'b1 && settled[n] === 1'b0;
-      if (settled[n] === 1'b0 || settled[n] === 1'b1) level[n] = settled[n];
-    end
-    moved = rose | fell;
-    if (moved != 0) begin
-      // data_setup
-      if (moved[1]) since[0] = now;
-      if (rose[0] && since[0] != NEVER) begin
-        measured[0] = now - since[0];
-        since[0] = NEVER;
-        broken[0] = measured[0] < 64'sd20000;
+    if (CHECKS != 0) forever @(settled) begin
+      /* verilator lint_save */
+      /* verilator lint_off REALCVT */  // rounding to a picosecond is meant
+      now = $realtime * 1000.0 - 1.0;
+      /* verilator lint_restore */
+      // A pin's first level is no edge, and X or Z leaves it at its last one.
+      for (n = 0; n < 3; n = n + 1) begin
+        rose[n] = now > 0 && level[n] === 1'b0 && settled[n] === 1'b1;
+        fell[n] = now > 0 && level[n] === 1'b1 && settled[n] === 1'b0;
+        if (settled[n] === 1'b0 || settled[n] === 1'b1) level[n] = settled[n];
       end
-      // data_hold
-      if (moved[1] && since[1] != NEVER) begin
-        measured[1] = now - since[1];
-        since[1] = NEVER;
-        broken[1] = measured[1] < 64'sd20000;
-      end
-      if (rose[0]) since[1] = now;
-      // deghost_width
-      if (rose[0]) since[2] = now;
-      if (fell[0] && since[2] != NEVER) begin
-        measured[2] = now - since[2];
-        since[2] = NEVER;
-        broken[2] = measured[2] < 64'sd500000;
-      end
-      // guard_before_burst
-      if (fell[0]) since[3] = now;
-      if (rose[2] && since[3] != NEVER) begin
-        measured[3] = now - since[3];
-        since[3] = NEVER;
-      end
-      // guard_after_burst
-      if (moved[2]) since[4] = now;
-      if (rose[0] && since[4] != NEVER) begin
-        measured[4] = now - since[4];
-        since[4] = NEVER;
-      end
-      if (rose[2] && level[0] === 1'b0) pulses = pulses + 1;
-      if (rose[0]) begin
-        if (pulses >= 8 && pulses < 24) begin
-          broken[3] = measured[3] < 64'sd100000;
-          broken[4] = measured[4] < 64'sd100000;
+      moved = rose | fell;
+      if (moved != 0) begin
+        // data_setup
+        if (moved[1]) since[0] = now;
+        if (rose[0] && since[0] != NEVER) begin
+          measured[0] = now - since[0];
+          since[0] = NEVER;
+          broken[0] = measured[0] < 64'sd20000;
         end
-        pulses = 0;
+        // data_hold
+        if (moved[1] && since[1] != NEVER) begin
+          measured[1] = now - since[1];
+          since[1] = NEVER;
+          broken[1] = measured[1] < 64'sd20000;
+        end
+        if (rose[0]) since[1] = now;
+        // deghost_width
+        if (rose[0]) since[2] = now;
+        if (fell[0] && since[2] != NEVER) begin
+          measured[2] = now - since[2];
+          since[2] = NEVER;
+          broken[2] = measured[2] < 64'sd500000;
+        end
+        // guard_before_burst
+        if (fell[0]) since[3] = now;
+        if (rose[2] && since[3] != NEVER) begin
+          measured[3] = now - since[3];
+          since[3] = NEVER;
+        end
+        // guard_after_burst
+        if (moved[2]) since[4] = now;
+        if (rose[0] && since[4] != NEVER) begin
+          measured[4] = now - since[4];
+          since[4] = NEVER;
+        end
+        if (rose[2] && level[0] === 1'b0) pulses = pulses + 1;
+        if (rose[0]) begin
+          if (pulses >= 8 && pulses < 24) begin
+            broken[3] = measured[3] < 64'sd100000;
+            broken[4] = measured[4] < 64'sd100000;
+          end
+          pulses = 0;
+        end
       end
-    end
-    for (rule = 0; broken != 0; rule = rule + 1) begin
-      if (broken[0]) check;
-      broken = broken >> 1;
+      for (rule = 0; broken != 0; rule = rule + 1) begin
+        if (broken[0]) check;
+        broken = broken >> 1;
+      end
     end
   end
 
   initial for (kind = 0; kind < 10; kind = kind + 1) count[kind] = 0;
 
   // Counts and prints a violation of `rule`.
-  task check; begin
-    case (rule)
-      0: begin
-        subject = "data_setup: sdi";
-        error_ps = 64'sd20000;
-        warning_ps = 64'sd0;
-        hint = "set the data earlier before the clock rises";
+  task check;
+    begin
+      case (rule)
+        0: begin
+          subject = "data_setup: sdi";
+          error_ps = 64'sd20000;
+          warning_ps = 64'sd0;
+          hint = "set the data earlier before the clock rises";
+        end
+        1: begin
+          subject = "data_hold: sdi";
+          error_ps = 64'sd20000;
+          warning_ps = 64'sd0;
+          hint = "change the data on the falling clock edge";
+        end
+        2: begin
+          subject = "deghost_width: dck";
+          error_ps = 64'sd0;
+          warning_ps = 64'sd500000;
+          hint = "the row still shifts, but may ghost; keep the row clock high for longer";
+        end
+        3: begin
+          subject = "guard_before_burst: rck";
+          error_ps = 64'sd100000;
+          warning_ps = 64'sd0;
+          hint = "wait after the row clock falls, then start the burst";
+        end
+        4: begin
+          subject = "guard_after_burst: rck";
+          error_ps = 64'sd100000;
+          warning_ps = 64'sd0;
+          hint = "wait after the burst's last edge, then raise the row clock";
+        end
+        default: ;
+      endcase
+      is_error = measured[rule] < error_ps;
+      if (is_error) errors = errors + 1;
+      else warnings = warnings + 1;
+      kind = 2 * rule + (is_error ? 1 : 0);
+      if (kind >= kinds_reached) kinds_reached = kind + 1;
+      count[kind] = count[kind] + 1;
+      round = 100;
+      while (round < count[kind] && round < 1_000_000_000) round = round * 10;
+      if (count[kind] == 1) begin
+        $sformat(words, "%0s %0s", is_error ? {16'b0, "error"} : "warning", subject);
+        title[kind] = words;
       end
-      1: begin
-        subject = "data_hold: sdi";
-        error_ps = 64'sd20000;
-        warning_ps = 64'sd0;
-        hint = "change the data on the falling clock edge";
-      end
-      2: begin
-        subject = "deghost_width: dck";
-        error_ps = 64'sd0;
-        warning_ps = 64'sd500000;
-        hint = "the row still shifts, but may ghost; keep the row clock high for longer";
-      end
-      3: begin
-        subject = "guard_before_burst: rck";
-        error_ps = 64'sd100000;
-        warning_ps = 64'sd0;
-        hint = "wait after the row clock falls, then start the burst";
-      end
-      4: begin
-        subject = "guard_after_burst: rck";
-        error_ps = 64'sd100000;
-        warning_ps = 64'sd0;
-        hint = "wait after the burst's last edge, then raise the row clock";
-      end
-      default: ;
-    endcase
-    is_error = measured[rule] < error_ps;
-    if (is_error) errors = errors + 1;
-    else warnings = warnings + 1;
-    kind = 2 * rule + (is_error ? 1 : 0);
-    if (kind >= kinds_reached) kinds_reached = kind + 1;
-    count[kind] = count[kind] + 1;
-    round = 100;
-    while (round < count[kind] && round < 1_000_000_000) round = round * 10;
-    if (count[kind] == 1) begin
-      $sformat(words, "%0s %0s", is_error ? {16'b0, "error"} : "warning", subject);
-      title[kind] = words;
+      if (MAX_REPORTS == 0 || count[kind] <= MAX_REPORTS)
+        $display("VIOLATION %0s at %.3f ns: %.3f ns, limit %.3f ns; %0s (%m)",
+          title[kind], now / 1000.0, measured[rule] / 1000.0,
+          (is_error ? error_ps : warning_ps) / 1000.0, hint);
+      else if (count[kind] == MAX_REPORTS + 1 || count[kind] == round)
+        $display("COUNT %0s: %0d by %.3f ns, and no more are shown (%m)", title[kind],
+          count[kind], now / 1000.0);
+      if (CHECKS == 2 && is_error) $fatal(1, "a datasheet limit was broken");
     end
-    if (MAX_REPORTS == 0 || count[kind] <= MAX_REPORTS)
-      $display("VIOLATION %0s at %.3f ns: %.3f ns, limit %.3f ns; %0s (%m)",
-        title[kind], now / 1000.0, measured[rule] / 1000.0,
-        (is_error ? error_ps : warning_ps) / 1000.0, hint);
-    else if (count[kind] == MAX_REPORTS + 1 || count[kind] == round)
-      $display("COUNT %0s: %0d by %.3f ns, and no more are shown (%m)", title[kind],
-        count[kind], now / 1000.0);
-    if (CHECKS == 2 && is_error) $fatal(1, "a datasheet limit was broken");
-  end
   endtask
 
   task totals;
@@ -229,7 +237,10 @@ endmodule
   `undef LEDCHIPS_FINAL
 `endif
 
+/* verilator lint_save */
+/* verilator lint_off DECLFILENAME */  // all the modules are in one file, of any name
 module icnd2019__delay #(
+/* verilator lint_restore */
   parameter WIDTH = 1,
   parameter real RISE_NS = 1,
   parameter real FALL_NS = 1,
@@ -249,6 +260,8 @@ module icnd2019__delay #(
   reg [WIDTH-1:0] merged;
   reg alarm;
 
+  /* verilator lint_save */
+  /* verilator lint_off BLKSEQ */  // this is a simulation process, not clocked logic
   always begin
     if ($realtime == 0) begin
       {newest, fast, slow} = 0;
@@ -259,9 +272,7 @@ module icnd2019__delay #(
     end else @(in or posedge alarm);
 
     if (in !== words[newest]) begin
-      // Within one instant, or if the ring is full, the newest word is replaced.
-      if (newest == slow || (sent_at[newest] != $realtime && newest + 1'b1 != slow))
-        newest = newest + 1'b1;
+      if (newest + 1'b1 != slow) newest = newest + 1'b1;  // or the ring is full
       words[newest] = in;
       sent_at[newest] = $realtime;
       alarm <= #(FAST_NS) 1;
@@ -281,26 +292,41 @@ module icnd2019__delay #(
       out = merged;
     end
   end
+  /* verilator lint_restore */
 endmodule
 
+/* verilator lint_save */
+/* verilator lint_off DECLFILENAME */  // all the modules are in one file, of any name
 module icnd2019__chip (
+/* verilator lint_restore */
   input  wire dck,
   input  wire sdi,
   input  wire rck,
   output wire [7:0] out_n,
   output wire sdo,
-  output reg [3:0] cfg = 4'hf
+  output reg [3:0] cfg
 );
-  reg armed = 1'h0;
-  reg armed_seen = 1'h0;
-  reg [3:0] count = 4'h0;
+  reg armed;
+  reg armed_seen;
+  reg [3:0] count;
   wire counting;
   wire pending;
-  reg [7:0] shift = 8'h00;
-  reg started = 1'h0;
-  reg started_seen = 1'h0;
-  reg too_many = 1'h0;
+  reg [7:0] shift;
+  reg started;
+  reg started_seen;
+  reg too_many;
   wire wraps;
+
+  initial begin
+    armed = 1'h0;
+    armed_seen = 1'h0;
+    cfg = 4'hf;
+    count = 4'h0;
+    shift = 8'h00;
+    started = 1'h0;
+    started_seen = 1'h0;
+    too_many = 1'h0;
+  end
 
   always @(posedge dck) begin
     shift <= {shift[6:0], sdi};
