@@ -1,15 +1,18 @@
-"""The timed models, in plain Icarus."""
+"""The timed models with no Python in the simulation: in Icarus, and in Verilator against it."""
 
 import re
+import subprocess
 from collections import Counter
 
 import pytest
 from activity import random_edges, word_edges
 from icarus import bench, run_icarus
-from some_parts import EVERY_PART
+from some_parts import ALL_PARTS, EVERY_PART, quick_or_sweep
 
 from ledchips import ICND2019, SCT2167, Role, find_chip, to_verilog
+from ledchips.verilog.delays import IN_FLIGHT
 from ledchips_sim import check
+from ledchips_sim.models.rtl.native import compile_design, verilator
 
 pytestmark = pytest.mark.needs("iverilog")
 
@@ -21,7 +24,7 @@ def run(chip, edges, folder, **options):
 
 
 @pytest.mark.parametrize("chip", EVERY_PART)
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", quick_or_sweep(range(3), [0]))
 def test_agrees_with_the_python_checker(chip, seed, tmp_path):
     edges = random_edges(chip.datasheet, seed, 6000)
     groups = {}
@@ -67,6 +70,18 @@ def test_rows_turn_on_faster_than_off_and_a_short_gap_is_swallowed(tmp_path):
     body = 'always @(out_n[0]) if ($time) $display("%0d %b", $time, out_n[0]);'
     printed = run(ICND2019, edges, tmp_path, parameters="#(.CHECKS(0))", body=body).stdout
     assert printed.splitlines() == ["1036 0", "2095 1", "3036 0"]
+
+
+@pytest.mark.parametrize("pulses", [3, IN_FLIGHT])
+def test_pulses_shorter_than_the_delay_arrive_while_there_is_room(pulses, tmp_path):
+    edges = [(0, "clk", 0), (0, "sdi", 1), (0, "la", 1), (0, "oe_n", 1), (100, "clk", 1)]
+    edges += [(1000 + n / 100, "oe_n", n % 2) for n in range(2 * pulses + 1)]
+    body = 'always @(out_n[0]) if ($time) $display("%.2f %b", $realtime - 80, out_n[0]);'
+    printed = run(SCT2167, edges, tmp_path, parameters="#(.CHECKS(0))", body=body).stdout
+    sent = [f"{ns:.2f} {level}" for ns, _, level in edges[5:]]
+    *first, last = printed.splitlines()
+    assert first[: IN_FLIGHT - 2] == sent[:-1][: IN_FLIGHT - 2]
+    assert last.endswith(" 0")
 
 
 @pytest.mark.parametrize(("checks", "lines", "fatal"), [(0, 0, False), (1, 2, False), (2, 1, True)])
@@ -117,3 +132,47 @@ def test_a_warning_is_never_fatal(tmp_path):
     result = run(ICND2019, edges, tmp_path, parameters="#(.CHECKS(2))")
     assert "VIOLATION warning deghost_width" in result.stdout
     assert result.returncode == 0
+
+
+def run_verilator(folder, verilog):
+    def write_sources(scratch):
+        (scratch / "bench.v").write_text(verilog)
+        return ["bench.v"]
+
+    (main := folder / "main.cpp").touch()  # `--main` writes the real one
+    options = ["--main", "--timing", "--top-module", "bench"]
+    program = compile_design(verilog, write_sources, main=main, options=options, cxx_flags=["-O0"])
+    return subprocess.check_output([program], text=True)
+
+
+@pytest.mark.parametrize("chip", quick_or_sweep(ALL_PARTS, [find_chip("mbi5124")]))
+def test_verilator_gives_the_same_outputs_and_reports(chip, tmp_path):
+    datasheet = chip.datasheet
+    # A picosecond apart, since changes at one instant race, and each simulator has its own order.
+    edges = random_edges(datasheet, 0, 300)
+    edges = [(ns and ns + n / 1000, port, level) for n, (ns, port, level) in enumerate(edges)]
+    body = "".join(
+        f'initial #1 forever @({net}) $strobe("OUT {net} %.3f %b", $realtime, {net});\n'
+        for net in (port.name for port in datasheet.outputs)
+    )
+    verilog = bench(datasheet, edges, body=body) + to_verilog(chip, timed=True)
+
+    def events(printed):
+        return set(re.findall(r"^(?:OUT|VIOLATION|COUNT|TOTAL) .*", printed, re.MULTILINE))
+
+    expected = events(run_icarus(tmp_path, verilog).stdout)
+    assert {"OUT", "VIOLATION", "TOTAL"} <= {line.split()[0] for line in expected}
+    assert events(run_verilator(tmp_path, verilog).replace("(TOP.", "(")) == expected
+
+
+@pytest.mark.parametrize("chip", quick_or_sweep(ALL_PARTS, [find_chip("fm6126a")]))
+@pytest.mark.parametrize("chain", [1, 8])
+def test_timing_adds_little_to_the_cpp_that_verilator_writes(chip, chain, tmp_path):
+    """It adds 150 kB at most. A process for each output, or a report for each rule, doubles it."""
+    sizes = []
+    for timed in (False, True):
+        (tmp_path / "chip.v").write_text(to_verilog(chip, chain=chain, timed=timed))
+        folder = tmp_path / f"timed_{timed}"
+        verilator(["--cc", "--timing", "--public-flat-rw", "--Mdir", folder, "chip.v"], tmp_path)
+        sizes.append(sum(file.stat().st_size for file in folder.glob("*.cpp")))
+    assert sizes[1] - sizes[0] < 200_000

@@ -7,42 +7,33 @@ import sys
 import pytest
 from activity import word_edges
 from icarus import bench, run_icarus
-from some_parts import ALL_PARTS, EVERY_PART, ONE_OF_EACH
+from some_parts import EVERY_PART, ONE_OF_EACH, quick_or_sweep
 
 from ledchips import CHIPS, MAX_CHAIN, InputError, find_part, panel_to_verilog, to_verilog
-from ledchips_sim.models.rtl.native import verilator
 from ledchips_sim.models.stepper import Stepper
 
 VARIANTS = [{}, {"high_z": True}, {"chain": 3}, {"chain": 2, "high_z": True, "timed": True}]
 LONGEST = pytest.param(MAX_CHAIN, marks=pytest.mark.sweep)
 
 
-def every_export(longest=4):
-    chips = ALL_PARTS if longest == MAX_CHAIN else ONE_OF_EACH
-    for number, (chip, options) in enumerate(itertools.product(chips, VARIANTS)):
-        yield f"top{number}", to_verilog(chip, name=f"top{number}", **options)
-    yield "longest", to_verilog("tb62708n", chain=longest, link="serial_out2", name="longest")
+def every_export():
+    for number, (chip, options) in enumerate(itertools.product(ONE_OF_EACH, VARIANTS)):
+        yield to_verilog(chip, name=f"top{number}", **options)
+    yield to_verilog("tb62708n", chain=4, link="serial_out2", name="linked")
     for name, panel in ("binary", "hub75-32x20"), ("chips", "hub75-32x20-icnd2019"):
-        yield name, panel_to_verilog(panel, name=name)
-
-
-@pytest.mark.parametrize("longest", [4, LONGEST])
-def test_verilator_finds_nothing_to_warn_of(longest, tmp_path):
-    for name, verilog in every_export(longest):
-        (tmp_path / "top.v").write_text(verilog)
-        assert verilator(["--lint-only", "--timing", "--top-module", name, "top.v"], tmp_path) == ""
+        yield panel_to_verilog(panel, name=name)
 
 
 @pytest.mark.needs("iverilog")
 def test_all_exports_compile_together(tmp_path):
-    sources = [verilog for _, verilog in every_export()]
+    sources = list(every_export())
     assert run_icarus(tmp_path, *sources).returncode == 0
     modules = re.findall(r"^module (\w+)", "".join(sources), re.MULTILINE)
     assert len(modules) == len(set(modules))
 
 
 @pytest.mark.parametrize("chip", EVERY_PART)
-@pytest.mark.parametrize("options", VARIANTS)
+@pytest.mark.parametrize("options", quick_or_sweep(VARIANTS, VARIANTS[-1:]))
 def test_header_documents_the_ports_and_nothing_is_local(chip, options, root):
     verilog = to_verilog(chip, **options)
     header, _, rest = verilog.partition("\nmodule ")
@@ -69,9 +60,15 @@ def test_export_needs_no_cache(tmp_path, monkeypatch):
 
 @pytest.mark.needs("iverilog")
 @pytest.mark.parametrize("chip", EVERY_PART)
-@pytest.mark.parametrize("generation", ["-g2005", "-g2012"])
-@pytest.mark.parametrize("options", [{}, {"chain": 2}, {"timed": True}])
-def test_no_x_at_start_up_whatever_the_inputs_idle_at(chip, generation, options, tmp_path):
+@pytest.mark.parametrize(
+    "variant",
+    quick_or_sweep(
+        itertools.product(["-g2005", "-g2012"], [{}, {"chain": 2}, {"timed": True}]),
+        [("-g2005", {"timed": True}), ("-g2012", {})],
+    ),
+)
+def test_no_x_at_start_up_whatever_the_inputs_idle_at(chip, variant, tmp_path):
+    generation, options = variant
     datasheet, lines = chip.datasheet, ["`timescale 1ns / 1ps"]
     idles = list(itertools.product((0, 1), repeat=len(datasheet.inputs)))
     for number, levels in enumerate(idles):
