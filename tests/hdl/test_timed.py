@@ -155,7 +155,8 @@ def test_verilator_gives_the_same_outputs_and_reports(chip, tmp_path):
         f'initial #1 forever @({net}) $strobe("OUT {net} %.3f %b", $realtime, {net});\n'
         for net in (port.name for port in datasheet.outputs)
     )
-    verilog = bench(datasheet, edges, body=body) + to_verilog(chip, timed=True)
+    verilog = bench(datasheet, edges, parameters="#(.MAX_REPORTS(2))", body=body)
+    verilog += to_verilog(chip, timed=True)
 
     def events(printed):
         return set(re.findall(r"^(?:OUT|VIOLATION|COUNT|TOTAL) .*", printed, re.MULTILINE))
@@ -168,7 +169,7 @@ def test_verilator_gives_the_same_outputs_and_reports(chip, tmp_path):
 @pytest.mark.parametrize("chip", quick_or_sweep(ALL_PARTS, [find_chip("fm6126a")]))
 @pytest.mark.parametrize("chain", [1, 8])
 def test_timing_adds_little_to_the_cpp_that_verilator_writes(chip, chain, tmp_path):
-    """It adds 150 kB at most. A process for each output, or a report for each rule, doubles it."""
+    """A process for each output would break the bound, as would reporting code for each rule."""
     sizes = []
     for timed in (False, True):
         (tmp_path / "chip.v").write_text(to_verilog(chip, chain=chain, timed=timed))

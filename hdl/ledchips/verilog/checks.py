@@ -34,7 +34,8 @@ def _measuring(datasheet: Datasheet, limits: list[Limit]) -> text.Fragment:
         kind = {Edge.RISE: "rose", Edge.FALL: "fell", Edge.CHANGE: "moved"}[event.edge]
         return f"{kind}[{bit[event.role]}]"
 
-    steps, burst_verdicts = [], []
+    steps: list[str] = []
+    burst_verdicts: list[str] = []
     for number, limit in enumerate(limits):
         interval, since = limit.interval, f"since[{number}]"
         longest = _ps(max(limit.error_ns or 0, limit.warning_ns or 0))

@@ -71,7 +71,7 @@ def chain_modules(
             lines = _other_output(datasheet, port, length, delay)
         body += ["", *lines]
     if length > 1 or high_z:
-        nets.append("genvar i;")
+        nets.append("genvar i, j;" if high_z else "genvar i;")
     if timed:
         checking = checks(datasheet, limits_in_force(datasheet, {}) if limits is None else limits)
         nets += checking.declarations
@@ -166,13 +166,17 @@ def _parallel_outputs(
     if not high_z:
         return text.Fragment(nets, [*body, f"assign {port.name} = {levels};"])
 
+    bit = f"[{port.width} * i + j]"
     if datasheet.push_pull:
         enable = datasheet.port(Role.ENABLE)
         if delay:
             nets.append("wire floating;")
             body += delays.instance(datasheet, enable, length, delay, enable.name, "floating")
-        level = f"{'floating' if delay else enable.name} ? 1'bz : {levels}[i]"
+        level = f"{'floating' if delay else enable.name} ? 1'bz : {levels}{bit}"
     else:
-        level = f"{levels}[i] ? " + ("1'b1 : 1'bz" if datasheet.lit_level else "1'bz : 1'b0")
-    body += text.repeat("i", width, "outputs", [f"assign {port.name}[i] = {level};"])
-    return text.Fragment(nets, body)
+        level = f"{levels}{bit} ? " + ("1'b1 : 1'bz" if datasheet.lit_level else "1'bz : 1'b0")
+    # Two loops, since Verilator 5.006 refuses one of more than 1024 turns.
+    drivers = text.block(
+        f"for (j = 0; j < {port.width}; j = j + 1)", [f"assign {port.name}{bit} = {level};"], "bits"
+    )
+    return text.Fragment(nets, body + text.repeat("i", length, "outputs", drivers))

@@ -39,8 +39,8 @@ def listed(items: Iterable[str]) -> list[str]:
     return indent(",\n".join(items).splitlines())
 
 
-def block(opening: str, body: Iterable[str]) -> list[str]:
-    return [f"{opening} begin", *indent(body), "end"]
+def block(opening: str, body: Iterable[str], label: str = "") -> list[str]:
+    return [f"{opening} begin{label and ' : '}{label}", *indent(body), "end"]
 
 
 def module(
