@@ -89,7 +89,8 @@ def test_one_file_is_enough(family, ledchips, tmp_path):
 
     timed = ledchips("verilog", "xy1212", "--timed")
     assert "module xy1212__chip" in timed and "output wire [11:0] lamp" in timed
-    assert '"grab", now - latch_width_since, 77000' in timed
+    assert '"latch_width: grab"' in timed
+    assert "64'sd77000" in timed
 
     ledchips("build", "xy1212", "--board", "icestick", "-o", "built")
     assert (tmp_path / "built/xy1212.bin").stat().st_size > 10_000
