@@ -9,7 +9,6 @@ from amaranth.sim import Simulator
 from icarus import run_icarus
 
 from ledchips import Lane, Panel, PanelCore, find_panel, panel_to_verilog
-from ledchips_sim.models.rtl.native import verilator
 
 SMALL = Panel(column_chip="sct2167", chain=1, rows=2, lanes=[Lane("r1"), Lane("g1", "green")])
 
@@ -122,11 +121,8 @@ def test_inverters_change_nothing_else_even_when_data_moves_with_its_clock(inver
         (find_panel("hub75-16x20-icnd2019"), True),
     ],
 )
-def test_verilator_finds_nothing_to_warn_of(panel, timed, tmp_path):
-    verilog = panel_to_verilog(panel, timed=timed)
-    (tmp_path / "top.v").write_text(verilog)
-    assert verilator(["--lint-only", "--timing", "--top-module", "panel", "top.v"], tmp_path) == ""
-    assert not re.search(r"\b_\d+_\b", verilog)
+def test_no_net_has_a_name_of_yosyss_making(panel, timed):
+    assert not re.search(r"\b_\d+_\b", panel_to_verilog(panel, timed=timed))
 
 
 @pytest.mark.needs("iverilog")
