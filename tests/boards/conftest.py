@@ -7,13 +7,8 @@ import pytest
 from ledchips import CHIPS
 from ledchips_boards import BOARDS, build
 
-# Outside the sweep: the chip with the tightest limits on each family of FPGA, and the row switch.
-QUICK = (
-    ("sct2167", "icebreaker"),
-    ("sct2167", "ulx3s-12f"),
-    ("sct2167", "tang-nano-9k"),
-    ("icnd2019", "icebreaker"),
-)
+# Outside the sweep: the chip with the tightest limits on each family of FPGA.
+QUICK = ("sct2167", "icebreaker"), ("sct2167", "ulx3s-12f"), ("sct2167", "tang-nano-9k")
 
 
 @pytest.fixture(scope="session")

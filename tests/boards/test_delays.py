@@ -19,7 +19,7 @@ pytestmark = pytest.mark.needs("icetime", "iverilog")
 
 NAMES = [chip.datasheet.module for chip in CHIPS]
 COLUMNS = [chip.datasheet.module for chip in CHIPS if chip.datasheet.family.drives_columns]
-each_chip = pytest.mark.parametrize("chip", quick_or_sweep(NAMES, ["sct2167", "icnd2019"]))
+each_chip = pytest.mark.parametrize("chip", quick_or_sweep(NAMES, ["sct2167"]))
 each_corner = pytest.mark.parametrize("corner", CORNERS.values(), ids=CORNERS)
 
 WORDS = 24
@@ -247,7 +247,7 @@ def test_a_next_chip_lacks_its_setup_just_over_the_printed_rate(bench, built, ch
     assert errors(run, "next") == {"data_setup"}
 
 
-@pytest.mark.parametrize("chip", quick_or_sweep(NAMES, ["sct2167"]))
+@each_chip
 def test_a_next_chip_lacks_its_hold_with_no_serial_delay(bench, built, chip):
     report = built(chip, serial_delay=False)
     run = bench(chip, FAST, serial_delay=False).run(**at_rate(report.datasheet, 1))

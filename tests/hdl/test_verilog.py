@@ -16,8 +16,8 @@ VARIANTS = [{}, {"high_z": True}, {"chain": 3}, {"chain": 2, "high_z": True, "ti
 LONGEST = pytest.param(MAX_CHAIN, marks=pytest.mark.sweep)
 
 
-def every_export():
-    for number, (chip, options) in enumerate(itertools.product(ONE_OF_EACH, VARIANTS)):
+def every_export(chips):
+    for number, (chip, options) in enumerate(itertools.product(chips, VARIANTS)):
         yield to_verilog(chip, name=f"top{number}", **options)
     yield to_verilog("tb62708n", chain=4, link="serial_out2", name="linked")
     for name, panel in ("binary", "hub75-32x20"), ("chips", "hub75-32x20-icnd2019"):
@@ -25,8 +25,9 @@ def every_export():
 
 
 @pytest.mark.needs("iverilog")
-def test_all_exports_compile_together(tmp_path):
-    sources = list(every_export())
+@pytest.mark.parametrize("chips", quick_or_sweep([CHIPS[-2:], ONE_OF_EACH], [CHIPS[-2:]]))
+def test_all_exports_compile_together(chips, tmp_path):
+    sources = list(every_export(chips))
     assert run_icarus(tmp_path, *sources).returncode == 0
     modules = re.findall(r"^module (\w+)", "".join(sources), re.MULTILINE)
     assert len(modules) == len(set(modules))

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from activity import cut, random_levels
+from some_parts import quick_or_sweep
 
 from ledchips import Lane, Panel, find_panel
 from ledchips.chips import parts
@@ -68,16 +69,12 @@ def test_a_panel_in_amaranth(name):
     agree(Target.of_panel(PANELS[name]), "amaranth", [2])
 
 
-def slow_but_for(quick, names):
-    return [pytest.param(n, marks=() if n in quick else pytest.mark.sweep) for n in names]
-
-
-@pytest.mark.parametrize("chip", slow_but_for(["fm6126a"], ONE_OF_EACH))
+@pytest.mark.parametrize("chip", quick_or_sweep(ONE_OF_EACH, ["tb62708n"]))
 def test_a_chain_as_exported(chip):
     agree(Target.of_chain(chip, 3), "verilator", range(12))
 
 
-@pytest.mark.parametrize("name", slow_but_for(["inverted"], PANELS))
+@pytest.mark.parametrize("name", quick_or_sweep(PANELS, ["inverted"]))
 def test_a_panel_as_exported(name):
     agree(Target.of_panel(PANELS[name]), "verilator", range(12))
 
