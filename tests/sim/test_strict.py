@@ -2,6 +2,7 @@
 """Warnings that fail a run, and the warnings about a short burst and about flicker."""
 
 import json
+import random
 
 import pytest
 from activity import rules, word_edges, write_vcd
@@ -108,9 +109,8 @@ def test_a_burst_is_not_too_short_for_being_cut(found):
     assert from_power_on.rule == "too_few_pulses"
 
 
-def slowed(edges, hertz):
-    """`edges` has three frames."""
-    scale = 3e9 / hertz / edges[-1][0]
+def slowed(edges, hertz, frames=3):
+    scale = frames * 1e9 / hertz / edges[-1][0]
     return [(round(time * scale), *rest) for time, *rest in edges]
 
 
@@ -125,8 +125,17 @@ def test_flicker(hertz, flickers, found):
     assert found(edges, waive=["flicker"]).findings == ()
 
 
+@pytest.mark.parametrize("frames", [3, 20])
+def test_flicker_of_a_scan_that_keeps_no_time(frames, found):
+    chance, late, edges = random.Random(1), 0, []
+    for time, pin, level in Controller().show([IMAGE] * frames):
+        late += chance.randrange(8000) * (pin == "oe" and level)
+        edges.append((time + late, pin, level))
+    assert rules(found(slowed(edges, 20, frames), panel="hub75-8x8")) == ["flicker"]
+
+
 def test_no_flicker_is_made_of_one_pause(found):
-    edges = slowed(Controller().show([IMAGE] * 6), 50)  # so six frames at 100 Hz
+    edges = slowed(Controller().show([IMAGE] * 6), 100, frames=6)
     result = found([(time + 10**8 * (time > 25e6), *rest) for time, *rest in edges])
     assert (result.refresh_hz < 50, rules(result)) == (True, [])
 

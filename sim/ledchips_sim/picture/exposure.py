@@ -12,7 +12,7 @@ from ..models.track import pack, unpack
 from ..signals.target import Target
 from .frames import Frames, find_frames
 from .light import Light, Slots, fingerprints
-from .scan import returns
+from .scan import waits
 from .slots import Showings, SlotCutter, joined
 
 MAX_KEPT_BYTES = 1 << 28
@@ -30,6 +30,7 @@ class Exposed:
     """Over whole frames alone."""
     enabled_ps: int = 0
     returns: tuple[int, int] = (0, 0)
+    """How many times a row's turn came again, and in how many picoseconds."""
     repeats: bool = False
     slots: int = 0
     """In a frame."""
@@ -41,8 +42,8 @@ class Exposed:
     frames: list[tuple[Slots, Frames]] = field(default_factory=list)
     last_print: float | None = None
     """The last whole frame's fingerprint, for each of its slots."""
-    frame_ps: tuple[float, ...] = ()
-    """For each batch, the usual time from the start of a whole frame to that of the next."""
+    long_waits_ps: tuple[int, ...] = ()
+    """For each batch, the upper quartile of a row's waits for its next turn."""
 
     @property
     def light(self) -> Light:
@@ -131,7 +132,8 @@ class Exposure:
         whole = Light.of(panel, slots.only(framed))
         left_out = on_a_row.copy()
         left_out[framed] = left_out[used:] = False
-        turns, time = returns(counted, panel.rows)
+        waited = waits(counted, panel.rows)
+        long_wait = (int(np.quantile(waited, 0.75, method="lower")),) if len(waited) else ()
         kept = [(slots.only(usable), frames)] if self.keep_frames else []
         prints = _frame_prints(slots.only(usable), frames)
         # Against the batch before too, or a change between two batches would go unseen.
@@ -141,21 +143,19 @@ class Exposure:
             sizes = np.bincount(frames.numbers[frames.numbers >= 0])
             moved |= last_print not in (None, prints[0] / int(sizes[0]))
             last_print = prints[-1] / int(sizes[-1])
-        _, firsts = np.unique(frames.numbers[frames.numbers >= 0], return_index=True)
-        periods = np.diff(slots.starts[framed[firsts]])
         exposed = replace(
             before,
             total=before.total + whole + Light.of(panel, slots.only(left_out)),
             whole=before.whole + whole,
             enabled_ps=before.enabled_ps + int(counted.lengths.sum()),
-            returns=(before.returns[0] + turns, before.returns[1] + time),
+            returns=(before.returns[0] + len(waited), before.returns[1] + int(waited.sum())),
             repeats=before.repeats or frames.repeats,
             slots=frame_slots,
             moving=before.moving or moved,
             alternates=before.alternates or _alternates(panel, slots.only(usable), frames, prints),
             frames=before.frames + kept,
             last_print=last_print,
-            frame_ps=before.frame_ps + ((float(np.median(periods)),) if len(periods) else ()),
+            long_waits_ps=before.long_waits_ps + long_wait,
         )
         # One row's turns may repeat, and yet be only the start of a scan.
         if final and (not exposed.repeats or np.count_nonzero(exposed.total.offered) == 1):

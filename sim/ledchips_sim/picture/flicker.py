@@ -11,14 +11,14 @@ _PERIOD_PS = 1e12 / FLICKER_HZ
 
 
 def flicker(exposure: Exposure | None) -> list[Finding]:
-    """Only whole frames count, and most must be slow: one long pause also lowers the average."""
+    """It takes a whole frame, and rows that often wait: a long pause also lowers the average."""
     if exposure is None or exposure.total_ps < _PERIOD_PS:
         return []
     exposed = exposure.exposed()
     rate = exposed.refresh_hz
-    if rate is None or rate >= FLICKER_HZ or not exposed.repeats or exposed.incomplete:
+    if rate is None or rate >= FLICKER_HZ or exposed.incomplete:
         return []
-    if exposed.frame_ps and np.median(exposed.frame_ps) <= _PERIOD_PS:
+    if np.median(exposed.long_waits_ps) <= _PERIOD_PS:
         return []
     return [
         Finding(

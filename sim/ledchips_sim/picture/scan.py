@@ -3,16 +3,18 @@
 import numpy as np
 
 from ..models.track import unpack
+from ..signals.trace import Times
 from .light import Slots
 
 # A row selected for less than this share of the average is only passed on the way to another.
 _PASSING = 0.05
 
 
-def returns(slots: Slots, rows: int) -> tuple[int, int]:
-    """For a typical row: how many times its turn came again, and in how many picoseconds."""
+def waits(slots: Slots, rows: int) -> Times:
+    """For a typical row: the picoseconds from the start of each turn to that of its next."""
+    never: Times = np.empty(0, np.int64)
     if not len(slots.starts):
-        return 0, 0
+        return never
     firsts = np.flatnonzero(np.append(True, (slots.rows[1:] != slots.rows[:-1]).any(axis=1)))
     starts = slots.starts[firsts]
     lengths = np.diff(starts, append=slots.starts[-1] + slots.lengths[-1])
@@ -21,5 +23,5 @@ def returns(slots: Slots, rows: int) -> tuple[int, int]:
     on = unpack(slots.rows[firsts[shown]], rows).astype(bool)
     arrives = on & ~np.vstack((np.zeros(rows, bool), on))[:-1]
     turns = (starts[shown][row] for row in arrives.T)
-    spans = [(len(row) - 1, int(row[-1] - row[0])) for row in turns if len(row) > 1]
-    return sorted(spans, key=lambda span: span[1] / span[0])[len(spans) // 2] if spans else (0, 0)
+    by_row = sorted((np.diff(row) for row in turns if len(row) > 1), key=lambda row: row.mean())
+    return by_row[len(by_row) // 2] if by_row else never
