@@ -13,6 +13,7 @@ from controllers import Controller, between, noise
 from ledchips import SCT2167, find_part
 from ledchips_sim import RulesBroken, attach, check, replay
 
+DN8665S = find_part("dn8665s")
 IMAGE = noise(1, 8, 8)
 SOUND = Controller().show([IMAGE] * 3)
 NEVER_BLANKS = [(time, pin, level * (pin != "oe")) for time, pin, level in SOUND]
@@ -83,6 +84,12 @@ def test_a_cleared_595_has_a_whole_word_to_latch(cleared):
     assert len(check(find_part("74hc595"), edges)) == (not cleared)
 
 
+def test_only_a_capture_may_have_begun_late(found):
+    edges = [(time, pin, level * (pin != "en")) for time, pin, level in word_edges(DN8665S, [1], 8)]
+    (live,), (replayed,) = check(DN8665S, edges), found(edges, chip=DN8665S).findings
+    assert ["began late" in finding.hint for finding in (live, replayed)] == [False, True]
+
+
 def burst(pulses, start=1000):
     edges = [(0, "dck", 0), (0, "sdi", 0), (0, "rck", 0)]
     edges += [(start + 200 * n, "rck", 1 - n % 2) for n in range(2 * pulses)]
@@ -97,6 +104,7 @@ def test_two_to_seven_pulses_are_too_few(pulses, found):
         found(burst(pulses), chip="icnd2019").findings,
     ):
         assert [(f.rule, f.severity, f.measured, f.limit) for f in findings] == expected
+        assert all("send 8 to 23 pulses" in finding.hint for finding in findings)
 
 
 def test_a_burst_is_not_too_short_for_being_cut(found):

@@ -8,7 +8,7 @@ from ..models.history import ALREADY
 from ..models.played import Played
 from ..signals.target import Chains
 from ..signals.trace import Times
-from .mistakes import mistake
+from .mistakes import HINTS, mistake
 from .tally import Tally
 
 _PAUSE = 3
@@ -76,7 +76,10 @@ class BurstRules:
         return True
 
     def _add(self, tally: Tally, rule: str, limit: int | None) -> None:
-        template = mistake(rule, self._pulse, limit=limit, unit="pulses")
+        hint, least, most = HINTS[rule], self._counts[0], self._counts[-1]
+        if rule in ("too_few_pulses", "too_many_pulses"):
+            hint += f"; send {least} to {most} pulses, which is the register's value plus {least}"
+        template = mistake(rule, self._pulse, limit=limit, unit="pulses", hint=hint)
         tally.add(template, np.array([self._last]), np.array([self._count]))
 
     def _may_be_cut_off(self) -> bool:

@@ -68,7 +68,10 @@ class ColumnRules:
         if edges.is_first and not edges.before & self._enable.mask:
             enabled = np.insert(enabled, 0, 0)
         early = enabled[enabled < past.word_from]
-        tally.add(mistake("enabled_before_latch", self._enable), edges.times[early])
+        hint = HINTS["enabled_before_latch"]
+        if past.late_start_ps is not None:
+            hint += ", unless the capture began late"
+        tally.add(mistake("enabled_before_latch", self._enable, hint=hint), edges.times[early])
 
     def _count_words(self, edges: Edges, done: Latching, lengths: Indices) -> None:
         if not len(lengths):

@@ -5,7 +5,7 @@ from .findings import Finding, Severity
 
 HINTS = {
     "enabled_before_latch": (
-        "real chips power up with garbage; latch a whole word first, unless the capture began late"
+        "real chips power up with garbage; keep the outputs off until a whole word is latched"
     ),
     "latch_count": "the clocks since the last latch do not fit the chain",
     "clock_while_transparent": (
@@ -18,11 +18,14 @@ HINTS = {
         "a burst takes effect as the row clock next rises; send one, unless the capture ended first"
     ),
     "bursts_ran_together": "with no row clock between them they count as one; clock after each",
-    "too_few_pulses": "the register ignores so short a burst; send its value plus the offset",
-    "too_many_pulses": "the register ignores so long a burst; send its value plus the offset",
+    "too_few_pulses": "the register ignores so short a burst",
+    "too_many_pulses": "the register ignores so long a burst",
     "burst_while_clock_high": "these pulses are not counted; send them with the row clock low",
     "multiple_rows": "shift one 1 through the whole row chain, or blank the columns meanwhile",
-    "no_row_on": "columns are lit for no row; a row clock too many has pushed the 1 past the end",
+    "no_row_on": (
+        "columns are lit for no row; a row clock too many has pushed the 1 past the end, "
+        "or none was shifted in"
+    ),
     "row_change_while_lit": "the next row shows a ghost; blank the columns around a row change",
     "unknown_input": "X or Z after start-up; drive the pin, or reset what drives it",
     "spike": "pulses one sample wide are noise or undersampling; --deglitch drops them",

@@ -47,7 +47,8 @@ class WordLengths:
         hint = f"{HINTS['latch_count']}: {self._would_fit(usual)}"
         if self._target.panel and 0 < usual - chains.cascade.width < 4:
             extra = usual - chains.cascade.width
-            hint = f"the first {extra} of each word fall off the end, which is harmless if meant"
+            lost = "bit of each word falls" if extra == 1 else f"{extra} bits of each word fall"
+            hint = f"the first {lost} off the end, which is harmless if meant"
         if fitting >= count:
             hint = (
                 f"{fitting:,} other words fit the chain, so look for a lost or extra clock or latch"
