@@ -30,6 +30,10 @@ BROKEN_PIPE = 141  # what a shell shows after SIGPIPE, which Windows lacks
 
 
 class _Parser(argparse.ArgumentParser):
+    def exit(self, status: int = 0, message: str | None = None) -> NoReturn:
+        sys.stdout.flush()  # while a failure can still be told
+        super().exit(status, message)
+
     def error(self, message: str) -> NoReturn:
         self.exit(UNUSABLE, f"ledchips: {message}; see '{self.prog} --help'\n")
 
@@ -72,10 +76,10 @@ def _parser(first: str) -> argparse.ArgumentParser:
 @escaping_output()
 def run(argv: Sequence[str] | None) -> int:
     argv = sys.argv[1:] if argv is None else argv
-    arguments = _parser(argv[0] if argv else "").parse_args(argv)
-    arguments.command_line = ["ledchips", *argv]
     try:
         with naming_full_disk("the output or the temporary folder"):
+            arguments = _parser(argv[0] if argv else "").parse_args(argv)
+            arguments.command_line = ["ledchips", *argv]
             status: int = arguments.run(arguments)
             sys.stdout.flush()
         return status

@@ -132,7 +132,8 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         print_summary(result)
         if not result.ok and replace(result, strict=False).ok:
-            why = "a warning fails" if result.clock_moved else "the clock must move"
+            idle = " and ".join(result.idle_inputs)
+            why = f"{idle} must move" if idle else "a warning fails"
             print(f"failed: with --strict, {why}")
     return 0 if result.ok else 1
 

@@ -1,8 +1,6 @@
 """A chip's inputs as an interface, for `wiring.connect`."""
 
-from collections.abc import Mapping
-
-from amaranth import Module, Signal
+from amaranth import Signal
 from amaranth.lib import wiring
 
 from .datasheet import Datasheet, Role
@@ -19,33 +17,23 @@ def controller_signature(datasheet: Datasheet, *, clock: bool) -> wiring.Signatu
     )
 
 
-class Bus:
-    """The other side of a controller's signature.
+def bus_of(chip: wiring.Component, controller: wiring.Signature) -> wiring.PureInterface:
+    """The other side of a controller's signature, made of the chip's pins."""
+    bus = wiring.PureInterface(controller.flip(), path=("bus",))
+    for name, member in controller.members.items():
+        pin = getattr(chip, name)
+        setattr(bus, name, pin if pin.init == member.init else _alias(pin, member.init))
+    return bus
 
-    Both sides of a connection must start at one level. Every pin starts low, so an input that a
-    controller starts high gets an adapter: a signal that starts high and drives the pin. It is
-    made only when that member is used, which leaves the pin free until then.
+
+def _alias(pin: Signal, init: int) -> Signal:
+    """The same wire as `pin`, declared with another initial level.
+
+    `connect` wants both sides to declare one level, but a controller's enable starts high and every
+    pin starts low. A second wire cannot adapt them: the chip could not tell a pin that is driven
+    low, with the bus left alone, from a bus that is driven high, with the pin left alone.
     """
-
-    def __init__(self, controller: wiring.Signature, pins: Mapping[str, Signal]) -> None:
-        self.signature = controller.flip()
-        self._pins = pins
-        self._adapters: dict[str, Signal] = {}
-        self._elaborated = False
-
-    def __getattr__(self, name: str) -> Signal:
-        if name.startswith("_") or name not in self._pins:
-            raise AttributeError(f"the bus has no member {name!r}")
-        init = self.signature.members[name].init
-        # It is too late for an adapter in a testbench, which can set the pin itself.
-        if init and not self._elaborated:
-            self._adapters.setdefault(name, Signal(init=init, name=f"bus__{name}"))
-        return self.source(name)
-
-    def source(self, name: str) -> Signal:
-        """Where an input comes from: its adapter if it has one, or else its pin."""
-        return self._adapters.get(name, self._pins[name])
-
-    def drive_pins(self, m: Module) -> None:
-        self._elaborated = True
-        m.d.comb += [self._pins[name].eq(adapter) for name, adapter in self._adapters.items()]
+    alias = Signal(init=init, name=pin.name)
+    alias.duid = pin.duid  # the number by which Amaranth tells one wire from another
+    alias.eq = pin.eq
+    return alias

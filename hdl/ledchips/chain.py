@@ -55,7 +55,7 @@ class Chain(Pins):
             m.submodules[f"chip{index}"] = chip
             for port in inputs:
                 link = self._cascade.feed(port, index)
-                source = chips[index - 1].pin(link.role) if link else self._source(port.role)
+                source = chips[index - 1].pin(link.role) if link else self.pin(port.role)
                 m.d.comb += chip.pin(port.role).eq(source)
         for port in self.datasheet.outputs:
             theirs = [chip.pin(port.role) for chip in chips]

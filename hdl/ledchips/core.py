@@ -6,9 +6,10 @@ from typing import Any
 from amaranth import ClockSignal, Module, Value
 from amaranth.lib import wiring
 
-from .bus import Bus, controller_signature
+from .bus import bus_of, controller_signature
 from .datasheet import Datasheet, Role
 from .deltas import deltas_held_back, later, race_warning
+from .domains import PREFIX
 from .errors import InputError
 
 __all__ = ["Core"]
@@ -35,13 +36,13 @@ class Pins(wiring.Component):
             raise InputError(
                 f'domain is the name of a clock domain, such as "sync", not {domain!r}'
             )
+        if domain and domain.startswith(PREFIX):
+            raise InputError(f"the chips' own domains start with {PREFIX}; rename {domain!r}")
         self.domain, self.warn_of_races = domain, warn_of_races
         members = dict(chip_signature(self.datasheet, length).members)
         if domain:
             del members[self.datasheet.port(Role.CLOCK).name]
         super().__init__(wiring.Signature(members))
-        controller = controller_signature(self.datasheet, clock=not domain)
-        self._bus = Bus(controller, {name: getattr(self, name) for name in controller.members})
 
     def pin(self, role: Role) -> Any:
         """The signal of the port that has `role`."""
@@ -49,16 +50,12 @@ class Pins(wiring.Component):
 
     @property
     def bus(self) -> Any:
-        """The inputs alone, for `wiring.connect` to join to a controller's.
-
-        Drive an input through the bus or through its pin, not both.
-        """
-        return self._bus
+        """The inputs alone, for `wiring.connect` to join to a controller's."""
+        return bus_of(self, controller_signature(self.datasheet, clock=not self.domain))
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         self._circuit(m)
-        self._bus.drive_pins(m)
         if self.warn_of_races and not self.domain:
             pins = {port.role: self.pin(port.role) for port in self.datasheet.inputs}
             m.submodules.races = race_warning(self.datasheet, pins)
@@ -67,9 +64,6 @@ class Pins(wiring.Component):
     def _circuit(self, m: Module) -> None:
         """From the inputs to the outputs. This is what a family or a chain gives."""
         raise NotImplementedError
-
-    def _source(self, role: Role) -> Value:
-        return self._bus.source(self.datasheet.port(role).name)
 
 
 class Core(Pins):
@@ -119,4 +113,4 @@ class Core(Pins):
         if self.domain and role is Role.CLOCK:
             return ClockSignal(self.domain)
         deltas = deltas_held_back(self.datasheet, role, in_domain=bool(self.domain))
-        return later(m, self._source(role), deltas)[-1]
+        return later(m, self.pin(role), deltas)[-1]

@@ -3,6 +3,8 @@
 import json
 import re
 import shlex
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -57,6 +59,27 @@ def test_so_they_are_in_an_exception(capture):
     for call in lambda: replay(capture, channels={"clk": "?"}), lambda: find_panel(f"{NASTY}.toml"):
         with pytest.raises(InputError, match=re.escape(SPELT)):
             call()
+
+
+def test_a_name_starts_no_line_of_its_own(cli, tmp_path):
+    path = tmp_path / "in.csv"
+    path.write_text('Time [s],"clk\nok",la\ttch\n0,0,0\n1,1,0\n')
+    status, _, err = cli("replay", path, "--map", "clk=nothing")
+    assert status == 2 and err.endswith("has: clk\\nok, la\\ttch\n")
+
+
+def test_the_evidence_is_safe_to_print(capture):
+    evidence = " ".join(replay(capture).detected.evidence.values())
+    assert SPELT in evidence and not CONTROL.search(evidence)
+
+
+@needs_full
+@pytest.mark.parametrize("option", ["--version", "--help", "list"])
+def test_no_room_for_what_is_printed(option):
+    with FULL.open("w") as full:
+        command = [sys.executable, "-m", "ledchips_cli", option]
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True, check=False)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1) and "disk is full" in done.stderr
 
 
 @needs_full

@@ -5,12 +5,22 @@ from itertools import product
 from types import SimpleNamespace
 
 import pytest
-from amaranth import ClockDomain, ClockSignal, Module, Mux, ResetSignal, Signal
+from amaranth import ClockDomain, ClockSignal, Elaboratable, Module, Mux, ResetSignal, Signal
 from amaranth.back import rtlil
 from amaranth.lib import wiring
 from amaranth.sim import Simulator
 
-from ledchips import CHIPS, ICND2019, RELATIVES, SCT2167, Chain, InputError, Role, find_chip
+from ledchips import (
+    CHIPS,
+    ICND2019,
+    RELATIVES,
+    SCT2167,
+    Chain,
+    InputError,
+    PanelCore,
+    Role,
+    find_chip,
+)
 
 WORD = 0x81BC
 
@@ -128,6 +138,8 @@ def test_a_netlist_is_the_same_when_it_is_made_in_a_testbench():
     assert made == [convert()]
     assert "$print" not in made[0]
     assert "$print" in rtlil.convert(Chain(SCT2167(warn_of_races=True), 2))
+    assert "$print" in rtlil.convert(PanelCore("hub75-8x8", warn_of_races=True))
+    assert "$print" not in rtlil.convert(PanelCore("hub75-8x8"))
 
 
 def test_a_domains_reset_does_not_reach_the_chip():
@@ -181,24 +193,60 @@ def test_the_bus_is_held_to_its_signature():
     assert bus.signature.is_compliant(wrong)
 
 
-@pytest.mark.parametrize("way", ["pins", "bus", "bus, taken early"])
-def test_a_testbench_may_set_the_pins_or_the_bus(way):
+@pytest.mark.parametrize("written", ["pins", "bus"])
+@pytest.mark.parametrize("read", ["pins", "bus"])
+def test_the_bus_and_the_pins_are_the_same_wires(written, read):
     chip = SCT2167()
-    assert "oe_n" in chip.bus.signature.members  # a look at the bus takes no pin
-    early = chip.bus.oe_n if way == "bus, taken early" else None
+    sides = {"pins": chip, "bus": chip.bus}
+    assert len(list(chip.bus.signature.flatten(chip.bus))) == 4  # a look at the bus changes nothing
 
     async def testbench(ctx):
-        inputs = chip if way == "pins" else chip.bus
+        assert chip.bus.signature.is_compliant(chip.bus)
         for name in "sdi", "la", "clk":
-            ctx.set(getattr(inputs, name), 1)
-        assert ctx.get(~chip.out_n) == (early is None)  # a pin starts low, and the bus dark
+            ctx.set(getattr(sides[written], name), 1)
+        assert ctx.get(~chip.out_n) == 1  # an enable that nothing drives is low
         for dark in 1, 0:
-            ctx.set(inputs.oe_n if early is None else early, dark)
-            assert (ctx.get(~chip.out_n), ctx.get(chip.oe_n)) == (not dark, dark)
+            ctx.set(sides[written].oe_n, dark)
+            assert (ctx.get(~chip.out_n), ctx.get(sides[read].oe_n)) == (not dark, dark)
 
     simulator = Simulator(chip)
     simulator.add_testbench(testbench)
     simulator.run()
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_bus_may_be_connected_before_or_after_the_chip_is_elaborated(order):
+    chip, controller = SCT2167(), SCT2167.controller_signature().create()
+
+    class Wires(Elaboratable):
+        def elaborate(self, platform):
+            m = Module()
+            wiring.connect(m, controller, chip.bus)
+            return m
+
+    async def testbench(ctx):
+        for name in "sdi", "la", "clk":
+            ctx.set(getattr(controller, name), 1)
+        assert ctx.get(~chip.out_n) == 0
+        ctx.set(controller.oe_n, 0)
+        assert ctx.get(~chip.out_n) == 1
+
+    m = Module()
+    m.submodules += [Wires(), chip][::order]
+    simulator = Simulator(m)
+    simulator.add_testbench(testbench)
+    simulator.run()
+
+
+def test_driving_the_bus_gives_the_netlist_that_driving_the_pin_gives():
+    def netlist(side):
+        m, dark = Module(), Signal(name="dark")
+        m.submodules.chip = chip = SCT2167()
+        m.d.sync += side(chip).oe_n.eq(dark)
+        ports = [dark, side(chip).oe_n, chip.clk, chip.sdi, chip.la, chip.out_n]
+        return rtlil.convert(m, ports=ports, emit_src=False)
+
+    assert netlist(lambda chip: chip.bus) == netlist(lambda chip: chip)
 
 
 def test_a_chain_of_an_instance():
@@ -210,3 +258,5 @@ def test_mistakes_are_named():
         Chain(Chain(SCT2167, 2), 2)
     with pytest.raises(InputError, match="name of a clock domain"):
         SCT2167(domain=ClockDomain("pixel"))
+    with pytest.raises(InputError, match="rename 'ledchips_shifting'"):
+        SCT2167(domain="ledchips_shifting")

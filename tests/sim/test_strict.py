@@ -10,7 +10,7 @@ from amaranth import Module, Signal
 from amaranth.sim import Simulator
 from controllers import Controller, between, noise
 
-from ledchips import SCT2167, find_part
+from ledchips import SCT2167, Role, find_part
 from ledchips_sim import RulesBroken, attach, check, replay
 
 DN8665S = find_part("dn8665s")
@@ -60,10 +60,28 @@ def test_a_controller_that_never_starts_fails_a_strict_run(cli, tmp_path):
     command = "replay", write_vcd(tmp_path / "in.vcd", edges), "--chip", "sct2167"
     assert cli(*command)[0] == 0
     status, out, _ = cli(*command, "--strict")
-    assert (status, out.splitlines()[-1]) == (1, "failed: with --strict, the clock must move")
+    assert (status, out.splitlines()[-1]) == (1, "failed: with --strict, clk and la must move")
     attached(edges, "sct2167").assert_ok()
-    with pytest.raises(RulesBroken, match="clk never moved"):
+    with pytest.raises(RulesBroken, match="clk and la never moved"):
         attached(edges, "sct2167").assert_ok(strict=True)
+
+
+@pytest.mark.parametrize(
+    ("chip", "level", "is_idle"), [("sct2167", 0, True), ("sct2167", 1, False), ("74hc595", 1, True)]
+)
+def test_a_latch_must_move_unless_it_is_held_open(chip, level, is_idle, found):
+    sheet = find_part(chip)
+    latch = sheet.port(Role.LATCH).name
+    edges = [(t, pin, level if pin == latch else to) for t, pin, to in word_edges(sheet, [1, 2], 8)]
+    assert found(edges, chip=chip).idle_inputs == (latch,) * is_idle
+
+
+def test_a_latch_that_moves_in_the_last_instant_has_moved():
+    edges = word_edges(SCT2167.datasheet, [1], 8)
+    rise = next(n for n, (_, pin, level) in enumerate(edges) if (pin, level) == ("la", 1))
+    attached(edges[: rise + 1], "sct2167").assert_ok(strict=True)
+    with pytest.raises(RulesBroken, match=" la never moved"):
+        attached(edges[:rise], "sct2167").assert_ok(strict=True)
 
 
 def test_an_attachment(caplog):
@@ -113,6 +131,8 @@ def test_a_burst_is_not_too_short_for_being_cut(found):
     assert found([*began_late, *(e for e in burst(12) if e[0] > 3700)], **options).ok
     assert found(burst(12), from_ns=3700, **options).ok
     assert rules(found(burst(12), to_ns=3700, **options)) == []
+    held_up = [(time + 10**5 * (time > 3700), *rest) for time, *rest in burst(12)]
+    assert rules(found(held_up, to_ns=50_000, **options)) == []
     (from_power_on,) = check("icnd2019", burst(5, start=100))
     assert from_power_on.rule == "too_few_pulses"
 
@@ -122,7 +142,7 @@ def slowed(edges, hertz, frames=3):
     return [(round(time * scale), *rest) for time, *rest in edges]
 
 
-@pytest.mark.parametrize(("hertz", "flickers"), [(5, True), (49, True), (51, False)])
+@pytest.mark.parametrize(("hertz", "flickers"), [(5, True), (49, True), (49.99, False)])
 def test_flicker(hertz, flickers, found):
     edges = slowed(SOUND, hertz)
     result = found(edges, strict=True)
@@ -146,6 +166,12 @@ def test_no_flicker_is_made_of_one_pause(found):
     edges = slowed(Controller().show([IMAGE] * 6), 100, frames=6)
     result = found([(time + 10**8 * (time > 25e6), *rest) for time, *rest in edges])
     assert (result.refresh_hz < 50, rules(result)) == (True, [])
+
+
+def test_flicker_of_a_scan_that_is_slow_only_for_a_while(found):
+    edges = slowed(Controller().show([IMAGE] * 30), 100, frames=30)
+    result = found([(time + 9 * max(0, time - 25 * 10**7), *rest) for time, *rest in edges])
+    assert rules(result) == ["flicker"]
 
 
 def test_no_flicker_is_made_of_less_than_a_frame(found):

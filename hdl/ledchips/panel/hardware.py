@@ -12,10 +12,12 @@ from .row_logic import RowLogic
 class PanelCore(wiring.Component):
     """A panel as a component, with the ports in :attr:`Panel.inputs` and :attr:`Panel.outputs`.
 
-    An inverted input starts high, so that the chips see no edge at power-on.
+    An inverted input starts high, so that the chips see no edge at power-on. `warn_of_races` is as
+    for a chip.
     """
 
-    def __init__(self, panel: PanelLike) -> None:
+    def __init__(self, panel: PanelLike, *, warn_of_races: bool = False) -> None:
+        self.warn_of_races = warn_of_races
         self._panel = panel = find_panel(panel)
         super().__init__(
             {name: wiring.In(1, init=name in panel.invert) for name in panel.inputs}
@@ -28,7 +30,9 @@ class PanelCore(wiring.Component):
         pins = {name: getattr(self, name) for name in panel.inputs}
         pins |= {name: ~pins[name] for name in panel.invert}
         for strand in panel.strands:
-            m.submodules[strand.name] = chain = Chain(strand.cascade.chip, strand.cascade.length)
+            cascade = strand.cascade
+            chain = Chain(cascade.chip, cascade.length, warn_of_races=self.warn_of_races)
+            m.submodules[strand.name] = chain
             for port in chain.datasheet.inputs:
                 source = strand.inputs.get(port.role)
                 m.d.comb += chain.pin(port.role).eq(pins[source] if source else 1)

@@ -97,7 +97,7 @@ class Attachment(Probe):
     def assert_ok(self, *, strict: bool = False) -> None:
         """Raise :class:`RulesBroken` if a finding so far is an error, and log the others.
 
-        With `strict` a warning raises it too, as does a clock that never moved.
+        With `strict` a warning raises it too, as does a clock or a latch that never moved.
         """
         __tracebackhide__ = True  # so that pytest points at the test's own line
         if failure := self._inspection.failure(Values.log, strict=strict):

@@ -16,9 +16,9 @@ class Checker:
     """Holds a monitor's pins against the datasheet, but for the rules named in `waive`.
 
     `limits` replace the chips', by rule and in nanoseconds. As the test ends, the errors fail it
-    and the other findings are logged. With `strict` the warnings fail it too, as does a clock that
-    never moved. With `fail=False` all are only logged, which suits a test that expects findings
-    and asserts on them.
+    and the other findings are logged. With `strict` the warnings fail it too, as does a clock or
+    a latch that never moved. With `fail=False` all are only logged, which suits a test that expects
+    findings and asserts on them.
     """
 
     def __init__(

@@ -6,8 +6,6 @@ from collections.abc import Callable
 from types import TracebackType
 from typing import Self
 
-from ledchips import Role
-
 from ..picture.flicker import flicker
 from ..playback.session import Session
 from ..rules.causes import by_cause
@@ -36,29 +34,33 @@ class Inspection:
         session.listeners.append(rules.feed)
 
     def findings(self) -> list[Finding]:
+        return self._findings(self._up_to_date())
+
+    def _findings(self, rules: Rules) -> list[Finding]:
+        return rules.findings(() if "flicker" in rules.waived else flicker(self._session.exposure))
+
+    def _up_to_date(self) -> Rules:
         rules, target = self._rules, self._session.player.target
         if present := self._catch_up():  # it may change again, so it is played aside
             rules = copy.deepcopy(rules, {id(thing): thing for thing in (target, *target.chains)})
             rules.feed(self._session.player.fork().play(present))
-        return rules.findings(flicker(self._session.exposure))
+        return rules
 
     def failure(
         self, log: logging.Logger, *, strict: bool, fail: bool = True
     ) -> RulesBroken | None:
         """What fails the test. The rest is logged, and without `fail` all is."""
+        rules = self._up_to_date()
         complaints = [
             (
                 "\n    ".join([str(cause), *(f"also {effect.headline}" for effect in effects)]),
                 fails([cause, *effects], strict=strict),
             )
-            for cause, *effects in by_cause(self.findings())
+            for cause, *effects in by_cause(self._findings(rules))
         ]
         target, failures = self._session.player.target, []
-        if not self._session.log.clock_moved:
-            clock = target.chains[0].pins[Role.CLOCK]
-            complaints.append(
-                (f"{target}: {clock.name} never moved, so little was checked", strict)
-            )
+        if idle := " and ".join(rules.idle_inputs):
+            complaints.append((f"{idle} never moved, so little was checked", strict))
         for text, is_grave in complaints:
             if is_grave and fail:
                 failures.append(text)

@@ -12,7 +12,7 @@ from ..models.track import pack, unpack
 from ..signals.target import Target
 from .frames import Frames, find_frames
 from .light import Light, Slots, fingerprints
-from .scan import waits
+from .scan import LONG_WAIT_PS, waits
 from .slots import Showings, SlotCutter, joined
 
 MAX_KEPT_BYTES = 1 << 28
@@ -42,8 +42,8 @@ class Exposed:
     frames: list[tuple[Slots, Frames]] = field(default_factory=list)
     last_print: float | None = None
     """The last whole frame's fingerprint, for each of its slots."""
-    long_waits_ps: tuple[int, ...] = ()
-    """For each batch, the upper quartile of a row's waits for its next turn."""
+    long_waits: int = 0
+    """How many of the `returns` took long enough for an eye to see."""
 
     @property
     def light(self) -> Light:
@@ -102,6 +102,7 @@ class Exposure:
     def exposed(self) -> Exposed:
         """Up to the present."""
         if self._so_far is None:
+            self._batch = [joined(self._batch)] if self._batch else []  # for the next call's sake
             parts = [*self._batch, *filter(None, [self._cutter.open])]
             self._so_far = self._with(joined(parts), final=True)[0] if parts else self._exposed
         return self._so_far
@@ -133,7 +134,6 @@ class Exposure:
         left_out = on_a_row.copy()
         left_out[framed] = left_out[used:] = False
         waited = waits(counted, panel.rows)
-        long_wait = (int(np.quantile(waited, 0.75, method="lower")),) if len(waited) else ()
         kept = [(slots.only(usable), frames)] if self.keep_frames else []
         prints = _frame_prints(slots.only(usable), frames)
         # Against the batch before too, or a change between two batches would go unseen.
@@ -155,7 +155,7 @@ class Exposure:
             alternates=before.alternates or _alternates(panel, slots.only(usable), frames, prints),
             frames=before.frames + kept,
             last_print=last_print,
-            long_waits_ps=before.long_waits_ps + long_wait,
+            long_waits=before.long_waits + int(np.count_nonzero(waited > LONG_WAIT_PS)),
         )
         # One row's turns may repeat, and yet be only the start of a scan.
         if final and (not exposed.repeats or np.count_nonzero(exposed.total.offered) == 1):

@@ -1,24 +1,23 @@
 """The one rule that needs the frames: a refresh rate that an eye can see."""
 
-import numpy as np
-
 from ..rules.findings import Finding, Severity
 from .exposure import Exposure
+from .scan import FLICKER_HZ, LONG_WAIT_PS
 
-FLICKER_HZ = 50
-"""About where a steady gaze stops seeing flicker. A moving eye or a camera needs far more."""
-_PERIOD_PS = 1e12 / FLICKER_HZ
+_PAUSES = 3
+"""So many long waits may be pauses in the scan, as at start-up, which also lower the average."""
 
 
 def flicker(exposure: Exposure | None) -> list[Finding]:
-    """It takes a whole frame, and rows that often wait: a long pause also lowers the average."""
-    if exposure is None or exposure.total_ps < _PERIOD_PS:
+    """It takes a whole frame, and rows that often wait. The rate counts to a tenth of a hertz."""
+    if exposure is None or exposure.total_ps < LONG_WAIT_PS:
         return []
     exposed = exposure.exposed()
     rate = exposed.refresh_hz
-    if rate is None or rate >= FLICKER_HZ or exposed.incomplete:
+    if rate is None or round(rate, 1) >= FLICKER_HZ or exposed.incomplete:
         return []
-    if np.median(exposed.long_waits_ps) <= _PERIOD_PS:
+    turns, _ = exposed.returns
+    if exposed.long_waits <= min(_PAUSES, turns / 2):
         return []
     return [
         Finding(
@@ -30,7 +29,7 @@ def flicker(exposure: Exposure | None) -> list[Finding]:
             unit="Hz",
             count=1,
             hint=(
-                f"the rows are refreshed at {np.floor(rate * 100) / 100:g} Hz, and an eye sees "
+                f"the rows are refreshed at {round(rate, 1) or rate:.3g} Hz, and an eye sees "
                 f"flicker under {FLICKER_HZ} Hz; shorten each row's turn"
             ),
         )

@@ -6,6 +6,10 @@ from ..models.track import unpack
 from ..signals.trace import Times
 from .light import Slots
 
+FLICKER_HZ = 50
+"""About where a steady gaze stops seeing flicker. A moving eye or a camera needs far more."""
+LONG_WAIT_PS = 1e12 / FLICKER_HZ
+
 # A row selected for less than this share of the average is only passed on the way to another.
 _PASSING = 0.05
 

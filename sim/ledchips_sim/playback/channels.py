@@ -135,6 +135,10 @@ class Channels:
         return list(names.values())
 
     def spelled(self, source: Source | str) -> str:
+        """For a message: control characters are spelt out, which `--map` takes too."""
+        return printable(self.exact(source))
+
+    def exact(self, source: Source | str) -> str:
         """As `--map` takes it, without its scope where that is not needed."""
         if isinstance(source, str):
             source = Source(source)
@@ -156,7 +160,7 @@ class Channels:
             more += f". Of those with analog levels, such as {analog[0][:40]}: {EXPORT_DIGITAL}"
         return InputError(
             f"{cause}; use --map {port}=CHANNEL, or tie it with --map {port}=0. "
-            f"{self.capture.path.name} has: {', '.join(channels[:_LISTED])}{more}"
+            f"{self.capture.path.name} has: {printable(', '.join(channels[:_LISTED]))}{more}"
         )
 
     def blocks(self, sources: Sequence[Source], progress: Progress | None) -> Iterator[Block]:

@@ -22,7 +22,6 @@ class Log:
         self.registers: list[RegisterWrite] = []
         self.moved = 0
         """The inputs that have changed."""
-        self._clock = target.chains[0].pins[Role.CLOCK]
         self._last: Played | None = None
         transparent = columns and model_of(columns.datasheet).TRANSPARENT
         self._open_latch = _OpenLatch(target) if transparent else None
@@ -31,10 +30,6 @@ class Log:
     def lit(self) -> int:
         """The outputs that are on now, if the player watches them."""
         return self._last.last_lit if self._last else 0
-
-    @property
-    def clock_moved(self) -> bool:
-        return bool(self.moved & self._clock.mask)
 
     def add(self, played: Played) -> None:
         if self._open_latch:

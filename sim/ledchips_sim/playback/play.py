@@ -42,6 +42,8 @@ class Options:
 class Pass:
     engine: str
     duration_ps: int
+    was_stopped: bool
+    """By `--to`, before the capture's end."""
     log: Log
     rules: Rules
     exposure: Exposure | None
@@ -126,7 +128,8 @@ def play(channels: Channels, request: Request, reading: Reading, options: Option
         )
     if spike_filter:
         notes.append(f"--deglitch dropped {spike_filter.dropped:,} one-sample pulses")
-    return Pass(player.engine, end - start, session.log, rules, session.exposure, notes)
+    stopped = end == request.stop_ps
+    return Pass(player.engine, end - start, stopped, session.log, rules, session.exposure, notes)
 
 
 def _nothing(channels: Channels, request: Request, last_ps: int | None) -> InputError:

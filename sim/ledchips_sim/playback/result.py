@@ -48,8 +48,8 @@ class Replay:
     """As `--save-panel` writes it."""
     comparison: "Comparison | None" = None
     """With the image that was expected."""
-    clock_moved: bool = True
-    """If it did not, little was checked."""
+    idle_inputs: tuple[str, ...] = ()
+    """The clock and the latch, if they never moved, so that little was checked."""
     strict: bool = False
 
     @property
@@ -66,8 +66,8 @@ class Replay:
 
     @property
     def ok(self) -> bool:
-        """Whether no finding is an error; if `strict`, nor a warning, and the clock moved."""
-        is_idle = self.strict and not self.clock_moved
+        """Whether no finding is an error; if `strict`, nor a warning, and no input was idle."""
+        is_idle = self.strict and self.idle_inputs
         return not (is_idle or fails(self.findings, strict=self.strict))
 
     def write_json(self, file: TextIO) -> None:

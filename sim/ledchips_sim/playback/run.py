@@ -130,7 +130,7 @@ def replay(
         if image is not None and reading.image_fits:
             comparison = _compared(reading, done.exposure, image)
             causes += comparison.findings
-    findings = tuple(done.rules.findings(causes))
+    findings = tuple(done.rules.findings(causes, goes_on=done.was_stopped))
     notes = _notes(wires, reading, done, view, {finding.rule for finding in findings})
     for remark in notes if note else ():
         assert note
@@ -140,7 +140,7 @@ def replay(
         target=str(reading.target),
         format=capture.format,
         engine=done.engine,
-        channels={port: wires.spelled(source) for port, source in reading.sources.items()},
+        channels={port: wires.exact(source) for port, source in reading.sources.items()},
         duration_ns=done.duration_ps / 1000,
         sample_period_ns=capture.sample_period_ps / 1000,
         latches=done.log.latches,
@@ -154,7 +154,7 @@ def replay(
         suits=suits,
         panel=_real_panel(reading, suits) if view else None,
         comparison=comparison,
-        clock_moved=done.log.clock_moved,
+        idle_inputs=done.rules.idle_inputs,
         strict=strict,
     )
 

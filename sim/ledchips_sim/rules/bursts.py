@@ -52,10 +52,11 @@ class BurstRules:
                 self._times, self._count = self._times[:0], 0
         self._now = int(edges.times[-1])
 
-    def judge_unfinished(self, tally: Tally) -> None:
+    def judge_unfinished(self, tally: Tally, *, goes_on: bool) -> None:
         """The phase in progress. Levels that end with a burst do not show it to be over."""
         gaps = np.diff(self._times)
-        is_over = bool(len(gaps) and self._now - self._last > _PAUSE * np.median(gaps))
+        has_paused = bool(len(gaps) and self._now - self._last > _PAUSE * np.median(gaps))
+        is_over = has_paused and not goes_on
         if not self._judge(tally, is_over=is_over) and is_over and self._count in self._counts:
             self._add(tally, "burst_not_committed", None)
 

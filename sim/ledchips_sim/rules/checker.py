@@ -6,12 +6,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from operator import itemgetter
 
+import numpy as np
+
 from ledchips import InputError, Role
 from ledchips.chips import ChipLike
 from ledchips.datasheet import Edge, Interval, picoseconds
 from ledchips.errors import unknown_name
 from ledchips.limits import check_limits, known_intervals
 
+from ..models.families import model_of
 from ..models.played import Played
 from ..models.player import Player
 from ..signals.settle import Settler
@@ -76,6 +79,10 @@ class Rules:
         self._bursts = BurstRules(target.rows) if target.rows else None
         self._tally = Tally()
         self._clock, self._clock_edges = target.chains[0].pins[Role.CLOCK], 0
+        self._idle, self._open_latch = [self._clock], 0
+        if columns := target.columns:
+            self._idle.append(latch := columns.pins[Role.LATCH])
+            self._open_latch = latch.mask * model_of(columns.datasheet).TRANSPARENT
 
     def feed(self, played: Played) -> None:
         edges, past = played.edges, played.past
@@ -84,17 +91,28 @@ class Rules:
         self._signals.feed(edges, tally)
         if not past.is_lead_in:
             self._clock_edges += len(edges.where(self._clock, Edge.CHANGE))
+            if self._idle:
+                active = np.bitwise_or.reduce(edges.changed | edges.levels & self._open_latch)
+                self._idle = [pin for pin in self._idle if not active & pin.mask]
         for _, limits in self._limits:
             limits.feed(played, tally)
         for rules in self._columns, self._rows, self._bursts:
             if rules:
                 rules.feed(played, tally)
 
-    def findings(self, others: Iterable[Finding] = ()) -> list[Finding]:
-        """With `others`, which were found by looking at more than the edges."""
+    @property
+    def idle_inputs(self) -> tuple[str, ...]:
+        """The clock and the latch, if they never moved. A latch that is held open need not."""
+        return tuple(pin.name for pin in self._idle)
+
+    def findings(self, others: Iterable[Finding] = (), *, goes_on: bool = False) -> list[Finding]:
+        """With `others`, which were found by looking at more than the edges.
+
+        `goes_on` says that the levels go on after those that were fed.
+        """
         tally = copy.deepcopy(self._tally)
         if self._bursts:
-            self._bursts.judge_unfinished(tally)
+            self._bursts.judge_unfinished(tally, goes_on=goes_on)
         found = [*tally.findings(), *others]
         spikes = (f.count for f in found if f.rule == "spike" and f.pin == self._clock.name)
         if 10 * sum(spikes) > self._clock_edges > 100:

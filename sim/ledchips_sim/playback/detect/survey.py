@@ -2,12 +2,10 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from ledchips import InputError
 from ledchips.panel.rows import LINES
 
-from ...rules.findings import format_time
 from ...signals.matching import HUB75_LANES, Candidates
 from ...signals.names import Kind, is_pin, is_unnamed, scope
 from ..channels import Channels, QuestionError, Source
@@ -69,11 +67,11 @@ def survey(channels: Channels, wanted: Wanted) -> "Survey":
         peek.read(
             [*wanted.given.channels(), *likeliest[: FIRST_READ - len(wanted.given.channels())]]
         )
-        if wanted.start_ps is not None and peek.end <= wanted.start_ps:
-            ending = format_time(peek.end / 1000)
-            raise InputError(f"{channels.capture.path} ends at {ending}; give an earlier --from")
         pairs = Pairs(channels, peek, wanted.given.single, wanted.given.channels()).best(likeliest)
         last = peek.is_all or instants == PEEKS[-1]
+        if last and wanted.start_ps is not None and not (pairs and pairs[0].beat.is_proven):
+            # A short stretch may hold only part of a word, but the lead-in can show its length.
+            return survey(channels, replace(wanted, start_ps=None))
         if last or (pairs and pairs[0].rank[0]):
             found = Survey(channels, peek, wanted, pairs)
             if last or found.is_settled(eagerly=instants == PEEKS[0]):
