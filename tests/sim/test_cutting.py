@@ -153,6 +153,20 @@ def test_from_hides_no_short_word(start, tmp_path):
     assert (rules(result), result.findings[0].measured) == (["latch_count"], 7)
 
 
+@pytest.mark.parametrize("into_the_word", [5, 12])
+def test_the_word_that_from_cuts_does_not_set_the_length(into_the_word, tmp_path):
+    edges = word_edges(find_part("sct2167"), [0x1234, 0xA5C3, 0x0FF0, 0x8001], 16)
+    start = [time for time, *edge in edges if edge == ["clk", 1]][48 + into_the_word]
+    result = replay(write_vcd(tmp_path / "in.vcd", edges), from_ns=start, strict=True)
+    assert (result.ok, [word.value for word in result.latches]) == (True, [0x8001])
+
+
+def test_an_idle_stretch_is_not_the_captures_end(tmp_path):
+    edges = word_edges(find_part("sct2167"), [1, 2, 3, 4], 8)
+    path = write_vcd(tmp_path / "in.vcd", [(t + 10**6 * (t > 45_000), *rest) for t, *rest in edges])
+    assert replay(path, from_ns=200_000, to_ns=300_000).idle_inputs == ("clk", "lat")
+
+
 def test_a_slot_that_from_cuts_short_is_in_no_frame(tmp_path):
     image, controller = noise(3, 8, 8), Controller()
     edges = controller.show([image] * 4)

@@ -26,7 +26,7 @@ def test_kit(env):
         "warning latch_count on la: 8 clocks",
         "matched by name: clk=hub_clk, lat=hub_lat, oe_n=hub_blank, r1=hub_rgb[0]",
         'the chips get clk, not sck; if that is wrong, pass clk="sck"',
-        "clk never moved",
+        "clk and la never moved",
     ):
         assert line in verdict.log
 

@@ -67,7 +67,8 @@ def test_a_controller_that_never_starts_fails_a_strict_run(cli, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("chip", "level", "is_idle"), [("sct2167", 0, True), ("sct2167", 1, False), ("74hc595", 1, True)]
+    ("chip", "level", "is_idle"),
+    [("sct2167", 0, True), ("sct2167", 1, False), ("74hc595", 1, True)],
 )
 def test_a_latch_must_move_unless_it_is_held_open(chip, level, is_idle, found):
     sheet = find_part(chip)

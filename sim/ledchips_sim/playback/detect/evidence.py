@@ -80,8 +80,10 @@ def lane_doubt(found: Survey, request: Request) -> str:
 
 def stretch(found: Survey) -> str:
     peek = found.peek
-    if peek.is_all and (found.wanted.start_ps, found.wanted.stop_ps) != (None, None):
+    if peek.is_all and found.wanted.start_ps is not None:
         return "the stretch that was asked for"
+    if peek.is_all and found.wanted.stop_ps is not None:
+        return "the capture before --to"
     return (
         "the capture" if peek.is_all else f"the first {format_time((peek.end - peek.begin) / 1000)}"
     )

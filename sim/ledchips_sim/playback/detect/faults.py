@@ -23,11 +23,10 @@ def cause(rule: str, pin: str, hint: str, severity: Severity = Severity.WARNING)
 
 
 def pwm_protocol(survey: Survey, pin: str) -> Finding | None:
-    beat, enable = survey.beat, survey.enable
+    beat, is_a_clock = survey.beat, survey.enable_is_a_clock
     if not 0 < beat.length < 3 or len(beat.lengths) < 8:
         return None
     kinds = len(np.unique(beat.lengths))
-    is_a_clock = enable is not None and len(enable.rises) >= 8 * len(beat.ends)
     scan = survey.scan
     # Such a chip keeps a frame, so its rows move on with no regard to the words.
     free_rows = scan is not None and len(np.unique(beat.place(scan.changes))) > beat.usual / 4

@@ -26,6 +26,8 @@ from .scan import Scan
 from .waves import Peek, Wave
 
 PEEKS = (1 << 17, 1 << 19, 1 << 22)
+_CLOCKLIKE = 8
+"""Pulses of an enable for each word. One that only blanks has one or two."""
 
 
 @dataclass
@@ -129,6 +131,11 @@ class Survey:
         return self.wave(source, "oe_n") if source and self.peek[source].moves else None
 
     @property
+    def enable_is_a_clock(self) -> bool:
+        enable = self.enable
+        return enable is not None and len(enable.rises) >= _CLOCKLIKE * len(self.beat.ends)
+
+    @property
     def has_data(self) -> bool:
         return bool(self.parts.lanes) or Kind.DATA in self.parts.single
 
@@ -142,6 +149,8 @@ class Survey:
 
     def is_settled(self, *, eagerly: bool) -> bool:
         if len(self.beat.counts) < 8 or (not self.has_data and self.silent()):
+            return False
+        if eagerly and self.enable_is_a_clock:  # such chips may get a command only once a frame
             return False
         if not self.wanted.scan:
             return True
