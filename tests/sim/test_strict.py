@@ -143,7 +143,7 @@ def slowed(edges, hertz, frames=3):
     return [(round(time * scale), *rest) for time, *rest in edges]
 
 
-@pytest.mark.parametrize(("hertz", "flickers"), [(5, True), (49, True), (49.99, False)])
+@pytest.mark.parametrize(("hertz", "flickers"), [(5, True), (49, True), (51, False)])
 def test_flicker(hertz, flickers, found):
     edges = slowed(SOUND, hertz)
     result = found(edges, strict=True)
@@ -152,6 +152,12 @@ def test_flicker(hertz, flickers, found):
         assert (finding.measured, finding.limit) == (pytest.approx(hertz, rel=0.01), 50)
     assert len(live) == flickers
     assert found(edges, waive=["flicker"]).findings == ()
+
+
+def test_a_rate_that_prints_as_the_limit_does_not_flicker(found):
+    scale = found(edges := slowed(SOUND, 50)).refresh_hz / 49.99
+    result = found([(round(time * scale), *rest) for time, *rest in edges])
+    assert (result.refresh_hz < 50, rules(result)) == (True, [])
 
 
 @pytest.mark.parametrize("frames", [3, 20])
