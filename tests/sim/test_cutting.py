@@ -12,7 +12,7 @@ from activity import cut, random_levels, rules, word_edges, write_vcd
 from controllers import Controller, between, noise
 from some_parts import quick_or_sweep
 
-from ledchips import find_panel, find_part
+from ledchips import InputError, find_panel, find_part
 from ledchips_sim import replay
 from ledchips_sim.capture import base
 from ledchips_sim.picture import exposure
@@ -153,10 +153,12 @@ def test_from_hides_no_short_word(start, tmp_path):
     assert (rules(result), result.findings[0].measured) == (["latch_count"], 7)
 
 
-@pytest.mark.parametrize("into_the_word", [5, 12])
+@pytest.mark.parametrize("into_the_word", [0, 5, 12])
 def test_the_word_that_from_cuts_does_not_set_the_length(into_the_word, tmp_path):
-    edges = word_edges(find_part("sct2167"), [0x1234, 0xA5C3, 0x0FF0, 0x8001], 16)
-    start = [time for time, *edge in edges if edge == ["clk", 1]][48 + into_the_word]
+    part = find_part("sct2167")
+    start_up = word_edges(part, [1, 2, 3], 8)
+    edges = start_up + [(time + 10**6, *rest) for time, *rest in word_edges(part, [0x8001], 16)]
+    start = [time for time, *edge in edges if edge == ["clk", 1]][24 + into_the_word] - 1
     result = replay(write_vcd(tmp_path / "in.vcd", edges), from_ns=start, strict=True)
     assert (result.ok, [word.value for word in result.latches]) == (True, [0x8001])
 
@@ -164,7 +166,10 @@ def test_the_word_that_from_cuts_does_not_set_the_length(into_the_word, tmp_path
 def test_an_idle_stretch_is_not_the_captures_end(tmp_path):
     edges = word_edges(find_part("sct2167"), [1, 2, 3, 4], 8)
     path = write_vcd(tmp_path / "in.vcd", [(t + 10**6 * (t > 45_000), *rest) for t, *rest in edges])
-    assert replay(path, from_ns=200_000, to_ns=300_000).idle_inputs == ("clk", "lat")
+    with pytest.raises(InputError, match="take a longer stretch"):
+        replay(path, from_ns=200_000, to_ns=300_000)
+    with pytest.raises(InputError, match="ends at 1"):
+        replay(path, from_ns=2e6, to_ns=3e6)
 
 
 def test_a_slot_that_from_cuts_short_is_in_no_frame(tmp_path):

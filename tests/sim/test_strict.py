@@ -150,6 +150,7 @@ def test_flicker(hertz, flickers, found):
     assert (rules(result), result.ok) == (["flicker"] * flickers, not flickers)
     for finding in *result.findings, *(live := attached(edges).findings):
         assert (finding.measured, finding.limit) == (pytest.approx(hertz, rel=0.01), 50)
+        assert finding.hint.endswith("shorten each row's turn")
     assert len(live) == flickers
     assert found(edges, waive=["flicker"]).findings == ()
 
@@ -178,7 +179,7 @@ def test_no_flicker_is_made_of_one_pause(found):
 def test_flicker_of_a_scan_that_is_slow_only_for_a_while(found):
     edges = slowed(Controller().show([IMAGE] * 30), 100, frames=30)
     result = found([(time + 9 * max(0, time - 25 * 10**7), *rest) for time, *rest in edges])
-    assert rules(result) == ["flicker"]
+    assert rules(result) == ["flicker"] and "stalling" in result.findings[0].hint
 
 
 def test_no_flicker_is_made_of_less_than_a_frame(found):

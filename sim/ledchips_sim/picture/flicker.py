@@ -19,6 +19,8 @@ def flicker(exposure: Exposure | None) -> list[Finding]:
     turns, _ = exposed.returns
     if exposed.long_waits <= min(_PAUSES, turns / 2):
         return []
+    is_slow = exposed.long_waits > turns / 2
+    mend = "shorten each row's turn" if is_slow else "the scan keeps stalling, so keep it going"
     return [
         Finding(
             rule="flicker",
@@ -30,7 +32,7 @@ def flicker(exposure: Exposure | None) -> list[Finding]:
             count=1,
             hint=(
                 f"the rows are refreshed at {round(rate, 1) or rate:.3g} Hz, and an eye sees "
-                f"flicker under {FLICKER_HZ} Hz; shorten each row's turn"
+                f"flicker under {FLICKER_HZ} Hz; {mend}"
             ),
         )
     ]

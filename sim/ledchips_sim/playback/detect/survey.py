@@ -4,8 +4,10 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+from ledchips import InputError
 from ledchips.panel.rows import LINES
 
+from ...rules.findings import format_time
 from ...signals.matching import HUB75_LANES, Candidates
 from ...signals.names import Kind, is_pin, is_unnamed, scope
 from ..channels import Channels, QuestionError, Source
@@ -23,7 +25,7 @@ from .habits import (
 )
 from .pair import FIRST_READ, MOST_READ, Pair, Pairs, likeliest_first
 from .scan import Scan
-from .waves import Peek, Wave
+from .waves import Peek, Wave, last_pulse_before
 
 PEEKS = (1 << 17, 1 << 19, 1 << 22)
 _CLOCKLIKE = 8
@@ -61,7 +63,7 @@ class Wanted:
     stop_ps: int | None = None
 
 
-def survey(channels: Channels, wanted: Wanted) -> "Survey":
+def survey(channels: Channels, wanted: Wanted, *, look_back: bool = True) -> "Survey":
     """Reads on only as long as the start of the capture leaves something open."""
     likeliest = likeliest_first(channels)
     for instants in PEEKS:
@@ -69,11 +71,16 @@ def survey(channels: Channels, wanted: Wanted) -> "Survey":
         peek.read(
             [*wanted.given.channels(), *likeliest[: FIRST_READ - len(wanted.given.channels())]]
         )
+        if wanted.start_ps is not None and peek.end <= wanted.start_ps:
+            ending = format_time(peek.end / 1000)
+            raise InputError(f"{channels.capture.path} ends at {ending}; give an earlier --from")
         pairs = Pairs(channels, peek, wanted.given.single, wanted.given.channels()).best(likeliest)
         last = peek.is_all or instants == PEEKS[-1]
-        if last and wanted.start_ps is not None and not (pairs and pairs[0].beat.is_proven):
-            # A short stretch may hold only part of a word, but the lead-in can show its length.
-            return survey(channels, replace(wanted, start_ps=None))
+        if last and look_back and wanted.start_ps is not None and pairs:
+            beat, latch = pairs[0].beat, pairs[0].latch.channel
+            if latch and len(beat.ends) == 1:  # the only word may have begun before the stretch
+                start = last_pulse_before(channels.capture, latch, wanted.start_ps)
+                return survey(channels, replace(wanted, start_ps=start), look_back=False)
         if last or (pairs and pairs[0].rank[0]):
             found = Survey(channels, peek, wanted, pairs)
             if last or found.is_settled(eagerly=instants == PEEKS[0]):

@@ -112,6 +112,7 @@ class Peek:
             if count > self._instants and not self._waves:
                 break
         when, level = np.concatenate(times), np.concatenate(levels)
+        end = int(when[-1])
         if self._stop is not None:
             kept = max(1, int(np.searchsorted(when, self._stop, "right")))
             when, level = when[:kept], level[:kept]
@@ -119,7 +120,7 @@ class Peek:
             if len(when) > self._instants:
                 when, level = when[: self._instants], level[: self._instants]
                 self._stop, self.is_all = int(when[-1]), False
-            self.begin, self.end = int(when[0]), int(when[-1])
+            self.begin, self.end = int(when[0]), end if self._stop is None else min(end, self._stop)
         changed = changes(level, int(level[0]))
         moving = int(np.bitwise_or.reduce(changed))
         for bit, name in enumerate(names):
@@ -127,6 +128,19 @@ class Peek:
             self._waves[self._capture.aliases[name]] = Wave(bool(level[0] >> bit & 1), moves)
         if not self.is_all and not self._busiest:
             self._busiest = [max(names, key=lambda name: len(self[name].changes))]
+
+
+def last_pulse_before(capture: Capture, name: str, time_ps: int) -> int | None:
+    """The earlier of a channel's last two changes before a time, if it has two."""
+    times: Times = np.empty(0, np.int64)
+    last = None
+    for block in capture.blocks([name]):
+        moved = changes(block.levels, int(block.levels[0]) if last is None else last) != 0
+        times = np.append(times, block.times[moved & (block.times <= time_ps)])[-2:]
+        last = int(block.levels[-1])
+        if block.times[-1] >= time_ps:
+            break
+    return int(times[0]) if len(times) == 2 else None
 
 
 def most_common(values: NDArray[np.integer]) -> tuple[int, float]:
