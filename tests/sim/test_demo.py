@@ -66,7 +66,9 @@ def test_the_image_sent_is_the_image_seen(seed, tmp_path):
     sent = pixels(tmp_path / "sent.png")
     assert sent.any(axis=2).mean() > 0.9
     assert np.abs(result.view.pixels() - sent).max() <= 1, panel
-    assert result.findings == (), panel
+    # A random limit can slow the clock so much that each of the two frames takes over 20 ms.
+    is_slow = result.duration_ns / 2 > 20e6
+    assert [finding.rule for finding in result.findings] == (["flicker"] if is_slow else []), panel
 
 
 U_WALL = Wall(module=(64, 32), modules=[(0, 1, 180), (0, 0, 0)])
