@@ -20,8 +20,6 @@ class Log:
         self.latches = Words(columns.lanes * columns.used if columns else 0)
         self.rows = Words(target.panel.rows if target.panel else rows.used if rows else 0)
         self.registers: list[RegisterWrite] = []
-        self.moved = 0
-        """The inputs that have changed."""
         self._last: Played | None = None
         transparent = columns and model_of(columns.datasheet).TRANSPARENT
         self._open_latch = _OpenLatch(target) if transparent else None
@@ -42,7 +40,6 @@ class Log:
         if played.rows:
             self.rows.add(times[played.rows.rows.where], played.rows.rows.values[1:])
         self.registers += played.writes
-        self.moved |= int(np.bitwise_or.reduce(played.edges.changed))
         self._last = played
 
     def end(self) -> None:

@@ -116,12 +116,12 @@ def play(channels: Channels, request: Request, reading: Reading, options: Option
     is_all = request.start_ps is None and request.stop_ps is None
     where = "; check its channel" if is_all else " between --from and --to; take a longer stretch"
     pins = [pin for role, pin in target.chains[0].pins.items() if role in (Role.CLOCK, Role.LATCH)]
-    notes = [f"{pin.name} never moves{where}" for pin in pins if not session.log.moved & pin.mask]
+    notes = [f"{pin.name} never moves{where}" for pin in pins if not rules.moved & pin.mask]
     columns = target.columns
     if (
         columns
         and columns.datasheet.second_stage
-        and not session.log.moved & target.role_mask(Role.ENABLE)
+        and not rules.moved & target.role_mask(Role.ENABLE)
     ):
         notes.append(
             f"{columns.datasheet.name} shows a word only as its enable falls, which it never does"

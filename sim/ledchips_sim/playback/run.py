@@ -125,7 +125,7 @@ def replay(
     if image is not None and not view:  # it cannot pass unseen
         causes = [replace(cause, severity=Severity.ERROR) for cause in causes]
     if done.exposure:
-        causes += address_stuck(reading, done.exposure.exposed(), done.log.moved)
+        causes += address_stuck(reading, done.exposure.exposed(), done.rules.moved)
         causes += flicker(done.exposure)
         if image is not None and reading.image_fits:
             comparison = _compared(reading, done.exposure, image)

@@ -79,10 +79,9 @@ class Rules:
         self._bursts = BurstRules(target.rows) if target.rows else None
         self._tally = Tally()
         self._clock, self._clock_edges = target.chains[0].pins[Role.CLOCK], 0
-        self._idle, self._open_latch = [self._clock], 0
-        if columns := target.columns:
-            self._idle.append(latch := columns.pins[Role.LATCH])
-            self._open_latch = latch.mask * model_of(columns.datasheet).TRANSPARENT
+        self._target, self._last_levels = target, 0
+        self.moved = 0
+        """The inputs that have changed."""
 
     def feed(self, played: Played) -> None:
         edges, past = played.edges, played.past
@@ -91,9 +90,8 @@ class Rules:
         self._signals.feed(edges, tally)
         if not past.is_lead_in:
             self._clock_edges += len(edges.where(self._clock, Edge.CHANGE))
-            if self._idle:
-                active = np.bitwise_or.reduce(edges.changed | edges.levels & self._open_latch)
-                self._idle = [pin for pin in self._idle if not active & pin.mask]
+            self.moved |= int(np.bitwise_or.reduce(edges.changed))
+            self._last_levels = int(edges.levels[-1])
         for _, limits in self._limits:
             limits.feed(played, tally)
         for rules in self._columns, self._rows, self._bursts:
@@ -103,7 +101,13 @@ class Rules:
     @property
     def idle_inputs(self) -> tuple[str, ...]:
         """The clock and the latch, if they never moved. A latch that is held open need not."""
-        return tuple(pin.name for pin in self._idle)
+        must_move = [self._clock]
+        if columns := self._target.columns:
+            latch = columns.pins[Role.LATCH]
+            is_open = model_of(columns.datasheet).TRANSPARENT and self._last_levels & latch.mask
+            if not is_open:
+                must_move.append(latch)
+        return tuple(pin.name for pin in must_move if not self.moved & pin.mask)
 
     def findings(self, others: Iterable[Finding] = (), *, goes_on: bool = False) -> list[Finding]:
         """With `others`, which were found by looking at more than the edges.
