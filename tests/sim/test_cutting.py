@@ -172,6 +172,21 @@ def test_an_idle_stretch_is_not_the_captures_end(tmp_path):
         replay(path, from_ns=2e6, to_ns=3e6)
 
 
+@pytest.mark.parametrize(
+    ("stretch", "named"),
+    [
+        ({}, "the capture"),
+        ({"to_ns": 50_000}, "the capture before --to"),
+        ({"from_ns": 1000, "to_ns": 50_000}, "the stretch that was asked for"),
+    ],
+)
+def test_an_error_names_the_stretch_that_was_read(stretch, named, tmp_path):
+    edges = word_edges(find_part("sct2167"), [1, 2, 3, 4], 8)
+    never_latched = [(time, pin, level * (pin != "la")) for time, pin, level in edges]
+    with pytest.raises(InputError, match=f"la never moves in {named};"):
+        replay(write_vcd(tmp_path / "in.vcd", never_latched), **stretch)
+
+
 def test_a_slot_that_from_cuts_short_is_in_no_frame(tmp_path):
     image, controller = noise(3, 8, 8), Controller()
     edges = controller.show([image] * 4)

@@ -5,7 +5,7 @@ from .exposure import Exposure
 from .scan import FLICKER_HZ, LONG_WAIT_PS
 
 _PAUSES = 3
-"""So many long waits may be pauses in the scan, as at start-up, which also lower the average."""
+"""Long waits to excuse. A pause, as at start-up, lowers the average rate but is no flicker."""
 
 
 def flicker(exposure: Exposure | None) -> list[Finding]:
@@ -17,9 +17,9 @@ def flicker(exposure: Exposure | None) -> list[Finding]:
     if rate is None or round(rate, 1) >= FLICKER_HZ or exposed.incomplete:
         return []
     turns, _ = exposed.returns
-    if exposed.long_waits <= min(_PAUSES, turns / 2):
-        return []
     is_slow = exposed.long_waits > turns / 2
+    if not is_slow and exposed.long_waits <= _PAUSES:
+        return []
     mend = "shorten each row's turn" if is_slow else "the scan keeps stalling, so keep it going"
     return [
         Finding(

@@ -80,10 +80,8 @@ def lane_doubt(found: Survey, request: Request) -> str:
 
 def stretch(found: Survey) -> str:
     peek = found.peek
-    if peek.is_all and found.wanted.start_ps is not None:
+    if not peek.is_all:
+        return f"the first {format_time((peek.end - peek.begin) / 1000)}"
+    if found.wanted.start_ps is not None:
         return "the stretch that was asked for"
-    if peek.is_all and found.wanted.stop_ps is not None:
-        return "the capture before --to"
-    return (
-        "the capture" if peek.is_all else f"the first {format_time((peek.end - peek.begin) / 1000)}"
-    )
+    return "the capture" if found.wanted.stop_ps is None else "the capture before --to"
