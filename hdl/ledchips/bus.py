@@ -35,5 +35,5 @@ def _alias(pin: Signal, init: int) -> Signal:
     """
     alias = Signal(init=init, name=pin.name)
     alias.duid = pin.duid  # the number by which Amaranth tells one wire from another
-    alias.eq = pin.eq
+    alias.eq = pin.eq  # so that a register that drives it starts at the pin's level
     return alias

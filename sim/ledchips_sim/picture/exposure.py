@@ -102,7 +102,8 @@ class Exposure:
     def exposed(self) -> Exposed:
         """Up to the present."""
         if self._so_far is None:
-            self._batch = [joined(self._batch)] if self._batch else []  # for the next call's sake
+            # Kept joined, so that the next call does not join every piece again.
+            self._batch = [joined(self._batch)] if self._batch else []
             parts = [*self._batch, *filter(None, [self._cutter.open])]
             self._so_far = self._with(joined(parts), final=True)[0] if parts else self._exposed
         return self._so_far
