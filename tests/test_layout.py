@@ -44,6 +44,7 @@ ROAD = [
     "models",
     "rules",
     "picture",
+    "detection",
     "playback",
     "kit",
     "suite",

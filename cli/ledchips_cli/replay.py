@@ -82,8 +82,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from ledchips_sim import replay
+    from ledchips_sim.capture.channels import QuestionError
     from ledchips_sim.picture.drawing import check_style
-    from ledchips_sim.playback.channels import QuestionError
 
     check_style(arguments.scale, arguments.gamma)
     if arguments.expect and not arguments.diff:

@@ -11,6 +11,7 @@ import lazy_loader
 from ledchips.errors import require_extra
 
 if TYPE_CHECKING:
+    from .detection.tell import Detected
     from .formal.prove import Proof, prove
     from .kit.attachment import Attachment, attach
     from .kit.checker import Checker
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
     from .picture.compare import Comparison
     from .picture.images import card
     from .picture.view import View
-    from .playback.detect.reading import Detected
     from .playback.result import Replay
     from .playback.run import replay
     from .rules.checker import RULES, check
@@ -76,7 +76,7 @@ _HOMES = {
     "picture.compare": (_REPLAY, "Comparison"),
     "picture.images": (_REPLAY, "card"),
     "picture.view": (_REPLAY, "View"),
-    "playback.detect.reading": (_REPLAY, "Detected"),
+    "detection.tell": (_REPLAY, "Detected"),
     "playback.result": (_REPLAY, "Replay"),
     "playback.run": (_REPLAY, "replay"),
     "showcase.run": (_REPLAY, "demo"),

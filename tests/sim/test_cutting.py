@@ -15,8 +15,8 @@ from some_parts import quick_or_sweep
 from ledchips import InputError, find_panel, find_part
 from ledchips_sim import replay
 from ledchips_sim.capture import base
+from ledchips_sim.detection import choose
 from ledchips_sim.picture import exposure
-from ledchips_sim.playback.detect import survey
 from ledchips_sim.signals.target import Target
 from ledchips_sim.signals.trace import join
 
@@ -79,7 +79,7 @@ def test_random_traffic(name, seed, tmp_path, monkeypatch):
 def test_a_scan_in_small_batches_that_is_worked_out(scheme, seed, tmp_path, monkeypatch):
     monkeypatch.setattr(exposure, "BATCH_SLOTS", 30)
     monkeypatch.setattr(exposure, "BATCH_BYTES", 0)
-    monkeypatch.setattr(survey, "PEEKS", (900, 1200))
+    monkeypatch.setattr(choose, "SIZES", (900, 1200))
     style = ("overlapped", "dark")[seed % 2]
     controller = Controller(scheme=scheme, style=style, planes=2, jitter=0.02, seed=seed)
     edges = controller.show([noise(n // 4, 8, 8, 2) for n in range(8)])

@@ -6,7 +6,7 @@ from activity import rules, word_edges
 from controllers import LANES, Controller, between, noise, renamed, sampled
 
 from ledchips import SCT2167, InputError
-from ledchips_sim.playback.detect import survey
+from ledchips_sim.detection import choose
 
 IMAGE = noise(1, 32, 16)
 EDGES = Controller().show([IMAGE] * 3)
@@ -35,7 +35,7 @@ def test_a_loose_probe_is_named(pin, found):
 
 
 def test_a_picture_that_starts_black(found, monkeypatch):
-    monkeypatch.setattr(survey, "PEEKS", (1 << 12, 1 << 16))
+    monkeypatch.setattr(choose, "SIZES", (1 << 12, 1 << 16))
     controller = Controller()
     edges = renamed(controller.show([IMAGE * 0] * 3 + [IMAGE]), NUMBERS)
     assert [found(edges).channels[lane] for lane in LANES] == [NUMBERS[lane] for lane in LANES]

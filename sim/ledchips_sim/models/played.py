@@ -25,6 +25,8 @@ class Played:
     columns: Latching | None
     rows: Selecting | None
     past: Past
+    recorded: Edges
+    """The same, before any instant was split to put its changes in order."""
     falling: Track | None = None
     """The serial output that moves on the clock's fall, of a chip that has one."""
 

@@ -1,7 +1,7 @@
 """A target's chips, run on settled blocks."""
 
 import copy
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Self
 
 import numpy as np
@@ -11,6 +11,7 @@ from ledchips.datasheet import Edge
 from ledchips.errors import unknown_name
 
 from ..signals.edges import Edges
+from ..signals.order import Order, in_order
 from ..signals.target import Target
 from ..signals.trace import Block, part
 from .columns import ColumnModel
@@ -35,6 +36,7 @@ class Player:
         engine: str | None = None,
         late: bool = False,
         report_from_ps: int | None = None,
+        orders: Sequence[Order] = (),
     ) -> None:
         """`watch` follows a chain's outputs between latches too, as is always done for a panel.
 
@@ -42,7 +44,7 @@ class Player:
         gives the words and outputs from the RTL, and the models then only say when to look.
 
         `late` is for levels that may not start at power-on. Blocks before `report_from_ps` are a
-        lead-in, and no block may span that time.
+        lead-in, and no block may span that time. `orders` are for changes at the clock's instant.
         """
         self.target, self.engine = target, engine or ENGINES[0]
         if self.engine not in ENGINES:
@@ -64,6 +66,7 @@ class Player:
         words = sum(chains.lanes * chains.cascade.width // 32 + 1 for chains in target.chains)
         self._longest = max(1, WORDS_AT_ONCE // words)
         self._history = History(target, late=late, report_from_ps=report_from_ps)
+        self._orders = orders
         self._before: int | None = None
         self._falling = packed([0], 1)
 
@@ -75,11 +78,14 @@ class Player:
     def play(self, block: Block) -> Played:
         if self.target.flip:
             block = Block(block.times, block.levels ^ np.uint32(self.target.flip), block.unknown)
-        edges = Edges(block, self._before)
+        edges = recorded = Edges(block, self._before)
+        if self._orders:
+            edges = in_order(recorded, self.target.chains[0].pins, self._orders)
         self._before = int(block.levels[-1])
         columns = self._columns.feed(edges) if self._columns else None
         rows = self._rows.feed(edges) if self._rows else None
-        played = Played(self.target, edges, columns, rows, self._history.feed(edges, columns, rows))
+        past = self._history.feed(edges, columns, rows)
+        played = Played(self.target, edges, columns, rows, past, recorded)
         chains = self.target.chains[0]
         shows_serial = self._watch and not self.target.panel
         if shows_serial and columns and chains.datasheet.has(Role.SERIAL_OUT_FALLING):

@@ -20,6 +20,9 @@ MAX_KEPT_BYTES = 1 << 28
 BATCH_BYTES = 1 << 22
 BATCH_SLOTS = 1 << 15
 
+_OVERLAYS = 2, 4, 8
+"""The pictures on each row when one, two or three address lines are missing."""
+
 
 @dataclass(frozen=True)
 class Exposed:
@@ -37,8 +40,8 @@ class Exposed:
     incomplete: tuple[int, ...] = ()
     moving: bool = False
     """Whether the frames differ."""
-    alternates: bool = False
-    """Whether they are two quite different pictures in turn."""
+    overlaid: int = 1
+    """How many quite different pictures they show in turn."""
     frames: list[tuple[Slots, Frames]] = field(default_factory=list)
     last_print: float | None = None
     """The last whole frame's fingerprint, for each of its slots."""
@@ -153,7 +156,7 @@ class Exposure:
             repeats=before.repeats or frames.repeats,
             slots=frame_slots,
             moving=before.moving or moved,
-            alternates=before.alternates or _alternates(panel, slots.only(usable), frames, prints),
+            overlaid=max(before.overlaid, _overlaid(panel, slots.only(usable), frames, prints)),
             frames=before.frames + kept,
             last_print=last_print,
             long_waits=before.long_waits + int(np.count_nonzero(waited > LONG_WAIT_PS)),
@@ -176,12 +179,13 @@ def _frame_prints(slots: Slots, frames: Frames) -> list[float]:
     return prints
 
 
-def _alternates(panel: Panel, slots: Slots, frames: Frames, prints: list[float]) -> bool:
-    if len(prints) < 3 or prints[2:] != prints[:-2] or prints[0] == prints[1]:
-        return False
-    first, second = (Light.of(panel, slots.only(frames.numbers == n)).lit for n in (0, 1))
-    # Dithering in time alternates too, but by one level.
-    return bool(np.mean(np.abs(first - second) > max(first.max(), second.max()) / 4) > 0.02)
+def _overlaid(panel: Panel, slots: Slots, frames: Frames, prints: list[float]) -> int:
+    periods = (n for n in (1, *_OVERLAYS) if len(prints) > n and prints[n:] == prints[:-n])
+    if (period := next(periods, 1)) == 1:
+        return 1
+    lights = np.array([Light.of(panel, slots.only(frames.numbers == n)).lit for n in range(period)])
+    # Dithering in time takes turns too, but by one level.
+    return period if np.mean(np.ptp(lights, axis=0) > lights.max() / 4) > 0.02 else 1
 
 
 def _traced_back(batch: Showings, rows: int, stages: int) -> Slots:

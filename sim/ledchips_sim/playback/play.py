@@ -13,15 +13,19 @@ from ledchips import InputError, Role
 from ledchips.files import StrPath, replacing
 
 from ..capture.base import Progress
+from ..capture.channels import Channels
+from ..capture.lookout import Lookout
+from ..detection import sampling
+from ..detection.propose import Reading
+from ..detection.request import Known, Request
+from ..detection.setup import Setup
+from ..detection.stand_ins import column_parts
 from ..models.player import Player
 from ..picture.exposure import Exposure
 from ..rules.checker import Rules
 from ..rules.findings import format_time
 from ..signals.settle import Settler, SpikeFilter
 from ..signals.trace import Block, join, part
-from .channels import Channels
-from .detect.reading import Reading, Request
-from .detect.stand_ins import column_parts
 from .log import Log
 from .session import Session
 
@@ -48,17 +52,31 @@ class Pass:
     rules: Rules
     exposure: Exposure | None
     notes: list[str]
+    first_moves: Mapping[str, int]
+    """When each of the watched channels that moved first did."""
 
 
-def play(channels: Channels, request: Request, reading: Reading, options: Options) -> Pass:
-    capture, target, waive = channels.capture, reading.target, {*options.waive, *reading.waived}
+def play(
+    known: Known,
+    setup: Setup,
+    reading: Reading | None,
+    options: Options,
+    *,
+    watch: Mapping[str, int] | None = None,
+    pictures: bool = True,
+) -> Pass:
+    """`watch` has other channels, each with the time after which a move of it is to be noted."""
+    channels, request, target, waive = known.channels, known.request, setup.target, {*options.waive}
+    capture = channels.capture
     period = capture.sample_period_ps
     if request.deglitch and not period:
         raise InputError("the capture's times are exact; give --sample-rate to say what a spike is")
     ready = "missing_init" in waive
-    if target.columns and target.columns.pins[Role.ENABLE].name in reading.assumed:
+    if target.columns and target.columns.pins[Role.ENABLE].name in setup.tied_off:
         waive.add("enabled_before_latch")  # it would be our assumption that broke it
-    stands_in = reading.detected is not None and request.chip is None
+    if setup.dummies and reading and reading.beat.alike == len(reading.beat.counts):
+        waive.add("latch_count")
+    stands_in = setup.like is not None and request.chip is None
     rules = Rules(
         target,
         sample_period_ps=period,
@@ -66,6 +84,7 @@ def play(channels: Channels, request: Request, reading: Reading, options: Option
         waive=waive | {"missing_init"} if stands_in else waive,
         limits=options.limits,
         also_time=[limit.interval for part in column_parts() for limit in part.limits if stands_in],
+        narrow=sampling.narrow_ports(reading, setup) if reading else (),
     )
     player = Player(
         target,
@@ -74,16 +93,14 @@ def play(channels: Channels, request: Request, reading: Reading, options: Option
         engine=options.engine,
         late=True,
         report_from_ps=request.start_ps,
+        orders=[tie.order for tie in sampling.ties(reading)] if reading else (),
     )
-    session = Session(
-        player, keep_frames=options.keep_frames, tick_ps=period, pictures=reading.has_picture
-    )
+    session = Session(player, keep_frames=options.keep_frames, tick_ps=period, pictures=pictures)
     session.listeners.append(rules.feed)
 
-    sources = list(reading.sources.values())
-    blocks: Iterable[Block] = filter(
-        None, map(Settler(target.idle).feed, channels.blocks(sources, options.progress))
-    )
+    lookout = Lookout(watch or {}, request.stop_ps)
+    levels = channels.blocks(list(setup.wires.values()), options.progress, lookout)
+    blocks: Iterable[Block] = filter(None, map(Settler(target.idle).feed, levels))
     spike_filter = None
     if request.deglitch:
         spike_filter = SpikeFilter(period, request.start_ps, request.stop_ps)
@@ -129,7 +146,16 @@ def play(channels: Channels, request: Request, reading: Reading, options: Option
     if spike_filter:
         notes.append(f"--deglitch dropped {spike_filter.dropped:,} one-sample pulses")
     stopped = end == request.stop_ps
-    return Pass(player.engine, end - start, stopped, session.log, rules, session.exposure, notes)
+    return Pass(
+        player.engine,
+        end - start,
+        stopped,
+        session.log,
+        rules,
+        session.exposure,
+        notes,
+        lookout.first_moves,
+    )
 
 
 def _nothing(channels: Channels, request: Request, last_ps: int | None) -> InputError:

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, TextIO
 
 from ledchips.panel import Panel
 
+from ..detection.tell import Detected
 from ..models.events import CommandWrite, RegisterWrite
 from ..picture.view import View
 from ..rules.findings import Finding, fails
-from .detect.reading import Detected
 from .words import Words
 
 if TYPE_CHECKING:
@@ -51,6 +51,10 @@ class Replay:
     idle_inputs: tuple[str, ...] = ()
     """The clock and the latch, if they never moved, so that little was checked."""
     strict: bool = False
+    unused: tuple[str, ...] = ()
+    """The channels that move and have no role."""
+    doubts: tuple[str, ...] = ()
+    """Why the capture may have been read wrongly, each with the option that settles it."""
 
     @property
     def refresh_hz(self) -> float | None:
@@ -66,9 +70,9 @@ class Replay:
 
     @property
     def ok(self) -> bool:
-        """Whether no finding is an error; if `strict`, nor a warning, and no input was idle."""
-        is_idle = self.strict and self.idle_inputs
-        return not (is_idle or fails(self.findings, strict=self.strict))
+        """Whether there is no error; and if `strict`, no warning, no doubt and no idle input."""
+        is_unproven = self.strict and (self.idle_inputs or self.doubts)
+        return not (is_unproven or fails(self.findings, strict=self.strict))
 
     def write_json(self, file: TextIO) -> None:
         """One object, with a line for each entry of its lists."""
@@ -82,6 +86,7 @@ class Replay:
         }
         head |= {"sample_period_ns": self.sample_period_ns, "notes": self.notes}
         head |= {"detected": self.detected and asdict(self.detected)}
+        head |= {"doubts": self.doubts, "unused": self.unused}
         head |= {"timing": self.timing, "suits": self.suits}
         if self.view:
             head |= {key: getattr(self, key) for key in ("refresh_hz", "duty", "incomplete_rows")}

@@ -2,10 +2,9 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from ledchips import Family, InputError, find_part
+from ledchips import InputError, find_part
 from ledchips.chips import ChipLike
 from ledchips.datasheet import picoseconds
 from ledchips.files import StrPath, check_extension, refuse_to_overwrite
@@ -14,21 +13,20 @@ from ledchips.panel import Panel, PanelLike
 from ledchips.panel.folds import FoldLike
 
 from ..capture import open_capture
-from ..picture.exposure import Exposure
-from ..picture.flicker import flicker
+from ..capture.channels import Channels, Given, QuestionError
+from ..detection.image import lanes_are_guessed
+from ..detection.request import Known, Request
+from ..detection.setup import Setup
+from ..detection.stand_ins import row_chip, suiting
+from ..detection.tell import Teller, tied_off_notes
 from ..picture.view import View
+from ..rules.causes import REPLACES
 from ..rules.checker import check_waivers
-from ..rules.findings import Severity
-from .channels import Channels, Given, QuestionError
-from .detect.read import named_target, read
-from .detect.reading import Reading, Request
-from .detect.second_look import address_stuck, second_look
-from .detect.stand_ins import row_chip, suiting
-from .play import Options, Pass, play
+from .attempt import Attempt, drawn, settle
+from .play import Options, Pass
 from .result import Replay
 
 if TYPE_CHECKING:
-    from ..picture.compare import Comparison
     from ..picture.images import ImageLike
 
 __all__ = ["replay"]
@@ -63,21 +61,21 @@ def replay(
     Each of `chip`, `chain`, `panel`, `fold`, `rows` and `channels` takes the place of its part of
     what would be worked out; a `chip` on one data line is a `chain` of 1 by default. `channels`
     maps an input to a channel's name, to `"!name"` for its inverse, or to 0 or 1; `"@0"` is a
-    channel called 0. It maps `addr` or `lanes` to a vector or a list, the lowest first.
+    channel called 0. It maps `addr` or `lanes` to a vector or a list, the lowest first, and
+    `unused` to the channels that are to have no role.
 
     `sample_rate_hz` overrides the file's, and 0 takes its times as exact. `deglitch` drops pulses
     one sample wide. `from_ns` and `to_ns` bound what is reported. `limits` replace the chips', by
-    rule and in nanoseconds. With `strict`, a warning too makes the result's `ok` false.
+    rule and in nanoseconds. With `strict`, a warning or a doubt makes the result's `ok` false.
     `expect` is the image that the panel should show. With `picture`, even a single chain is drawn,
     as one row. `vcd` is a file to write inputs and outputs to, and `keep_frames` keeps what an
     animation needs. `engine` is "numpy", or "verilator" or "amaranth" to run the RTL. `progress`
     is told the fraction done, and `note` each remark.
     """
-    image = None
     if expect is not None:
         from ..picture.images import image_pixels
 
-        image = image_pixels(expect)
+        image_pixels(expect)  # so that a bad one is refused before the capture is read
     request = Request(
         path=path,
         chip=chip,
@@ -88,8 +86,6 @@ def replay(
         channels=channels or {},
         sample_rate_hz=sample_rate_hz,
         deglitch=deglitch,
-        picture=picture or expect is not None,
-        image_size=None if image is None else (image.shape[1], image.shape[0]),
         start_ps=_time_ps(from_ns),
         stop_ps=_time_ps(to_ns),
     )
@@ -105,68 +101,50 @@ def replay(
     )
     check_extension(vcd, "VCD")
     refuse_to_overwrite([path], [vcd])
-    target = named_target(request)
+    target = request.target()
+    if (picture or expect is not None) and target and not target.columns:
+        raise InputError("a picture needs columns; use --panel in place of --chip, or give neither")
 
     capture = open_capture(path, sample_rate_hz=sample_rate_hz)
-    wires = Channels(capture)
+    known = Known(request, target, Channels(capture))
     try:
-        reading = read(wires, request, target)
+        attempt = settle(known, options, expect)
     except QuestionError as question:
         raise question.after(request.command()) from None
-    if request.picture and not reading.target.panel:
-        raise InputError("a picture needs a panel; use --panel in place of --chip, or give neither")
-    done = play(wires, request, reading, options)
-    if done.exposure and (better := second_look(reading, request, done.exposure.exposed(), image)):
-        same = (better.target.panel, better.sources) == (reading.target.panel, reading.sources)
-        reading, done = better, done if same else play(wires, request, better, options)
-
-    causes, comparison = list(reading.causes), None
+    setup, done, outcome = attempt.setup, attempt.done, attempt.outcome
     view = View(done.exposure) if done.exposure else None
-    if image is not None and not view:  # it cannot pass unseen
-        causes = [replace(cause, severity=Severity.ERROR) for cause in causes]
-    if done.exposure:
-        causes += address_stuck(reading, done.exposure.exposed(), done.rules.moved)
-        causes += flicker(done.exposure)
-        if image is not None and reading.image_fits:
-            comparison = _compared(reading, done.exposure, image)
-            causes += comparison.findings
-    findings = tuple(done.rules.findings(causes, goes_on=done.was_stopped))
-    notes = _notes(wires, reading, done, view, {finding.rule for finding in findings})
+    teller = outcome and Teller(outcome)
+    notes, suits = _notes(known, attempt, teller, view), _suits(known, attempt)
     for remark in notes if note else ():
         assert note
         note(remark)
-    suits = _suits(request, reading, done, capture.sample_period_ps)
+    drawn_setup = setup
+    if picture and not setup.target.panel:
+        drawn_setup, view = drawn(attempt, known, options)
+    wires = setup.listed(outcome and outcome.reading)
     return Replay(
-        target=str(reading.target),
+        target=str(setup.target),
         format=capture.format,
         engine=done.engine,
-        channels={port: wires.exact(source) for port, source in reading.sources.items()},
+        channels={port: known.channels.exact(wire) for port, wire in wires.items()},
         duration_ns=done.duration_ps / 1000,
         sample_period_ns=capture.sample_period_ps / 1000,
         latches=done.log.latches,
         rows=done.log.rows,
         registers=tuple(done.log.registers),
-        findings=findings,
+        findings=tuple(attempt.findings),
         notes=notes,
         view=view,
-        detected=reading.detected,
-        timing=_timing(reading, done),
+        detected=teller and teller.detected(has_picture=attempt.has_picture),
+        timing=_timing(setup, done),
         suits=suits,
-        panel=_real_panel(reading, suits) if view else None,
-        comparison=comparison,
+        panel=_real_panel(drawn_setup, known, suits) if view else None,
+        comparison=attempt.comparison,
         idle_inputs=done.rules.idle_inputs,
         strict=strict,
+        unused=tuple(map(known.channels.exact, attempt.unused)),
+        doubts=teller.doubts() if teller else (),
     )
-
-
-def _compared(reading: Reading, exposure: Exposure, image: "ImageLike") -> "Comparison":
-    """A lane that no channel feeds is left out, unless it may only have been guessed wrongly."""
-    from ..picture.compare import compare
-
-    panel, exposed = exposure.panel, exposure.exposed()
-    unprobed = () if reading.lanes_are_guessed else reading.assumed
-    lanes = [number for number, lane in enumerate(panel.lanes) if lane.port in unprobed]
-    return compare(panel, exposed.light, image, exposed.incomplete, lanes)
 
 
 def _time_ps(nanoseconds: float | None) -> int | None:
@@ -176,23 +154,31 @@ def _time_ps(nanoseconds: float | None) -> int | None:
 
 
 def _notes(
-    wires: Channels, reading: Reading, done: Pass, view: View | None, rules: set[str]
+    known: Known, attempt: Attempt, teller: Teller | None, view: View | None
 ) -> tuple[str, ...]:
-    notes = [*dict.fromkeys(wires.notes), *reading.notes]
-    if reading.target.panel and not reading.detected:
-        notes += reading.target.panel.notes
-    notes += filter(None, (chains.datasheet.borrowing for chains in reading.target.chains))
-    if wires.capture.sample_period_inferred:
+    setup, outcome = attempt.setup, attempt.outcome
+    rules = {finding.rule for finding in attempt.findings}
+    # Where lanes are guesses, one that has no channel is only one that never moves.
+    of_lanes = not outcome or bool(
+        outcome.reading.lanes and not lanes_are_guessed(outcome.reading, setup, known)
+    )
+    notes = [*dict.fromkeys(known.channels.notes), *tied_off_notes(setup, of_lanes=of_lanes)]
+    if teller:
+        notes += teller.notes(has_cause=not rules.isdisjoint(REPLACES))
+    if known.panel:
+        notes += known.panel.notes
+    notes += filter(None, (chains.datasheet.borrowing for chains in setup.target.chains))
+    if known.channels.capture.sample_period_inferred:
         notes.append("the sample rate is inferred from the times; --sample-rate sets it")
     # A cause that was named accounts for a picture that is lacking.
     explained = rules & {"address_stuck", "panel_mismatch", "undersampled", "missing_init"}
-    return (*notes, *done.notes, *(view.notes if view and not explained else ()))
+    return (*notes, *attempt.done.notes, *(view.notes if view and not explained else ()))
 
 
-def _timing(reading: Reading, done: Pass) -> dict[str, float]:
+def _timing(setup: Setup, done: Pass) -> dict[str, float]:
     """Where parts read a rule in several ways, that of the first part stands."""
     timing: dict[str, float] = {}
-    target = reading.target
+    target = setup.target
     for chains in target.chains:
         prefix = "row_" if chains is target.rows and target.columns else ""
         for interval, time in done.rules.shortest_ps(chains).items():
@@ -201,37 +187,32 @@ def _timing(reading: Reading, done: Pass) -> dict[str, float]:
     return timing
 
 
-def _suits(
-    request: Request, reading: Reading, done: Pass, sample_ps: float
-) -> tuple[str, ...] | None:
-    columns, found = reading.target.columns, reading.survey
-    if request.chip or not (reading.detected and found and columns):
+def _suits(known: Known, attempt: Attempt) -> tuple[str, ...] | None:
+    like, columns, outcome = attempt.setup.like, attempt.setup.target.columns, attempt.outcome
+    if known.request.chip or not (like and columns and outcome):
         return None
-    if not reading.has_picture:
+    if not attempt.has_picture:
         return ()
-    family, shortest = Family(reading.detected.family), done.rules.shortest_ps(columns)
-    parts = suiting(found.beat, family, found.enable is not None, shortest, sample_ps)
+    reading, shortest = outcome.reading, attempt.done.rules.shortest_ps(columns)
+    sample_ps = known.channels.capture.sample_period_ps
+    parts = suiting(reading.beat, like, reading.enable is not None, shortest, sample_ps)
     return tuple(part.name for part in parts)
 
 
-def _real_panel(reading: Reading, suits: tuple[str, ...] | None) -> Panel | None:
+def _real_panel(setup: Setup, known: Known, suits: tuple[str, ...] | None) -> Panel | None:
     """With real chips for the stand-ins, and an inverter for each input that was inverted."""
-    panel, detected = reading.target.panel, reading.detected
-    if not (panel and detected):
+    panel, like = setup.target.panel, setup.like
+    if not (panel and like):
         return panel
     if suits is not None:
-        like = find_part(detected.like)
         alike = (
             part
             for part in map(find_part, suits)
-            if part.family is like.family and not part.limits_from
+            if part.family is like.family and (part == like or not part.limits_from)
         )
         panel = panel.with_chip(min(alike, key=lambda part: part.width != like.width, default=like))
     if panel.row_part and not panel.row_part.limits:
         panel = panel.with_rows(row_chip())
-    found = reading.survey
-    given = found.wanted.given.sources() if found else []
-    inverted = [
-        port for port, s in reading.sources.items() if s.inverted and s.channel and s not in given
-    ]
+    given = known.wires.values()
+    inverted = [p for p, w in setup.found.items() if w.inverted and w.channel and w not in given]
     return panel.but(invert=[*panel.invert, *inverted])

@@ -2,6 +2,7 @@
 
 import copy
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from operator import itemgetter
@@ -24,7 +25,7 @@ from .bursts import BurstRules
 from .causes import only_causes
 from .chip import ChipLimits
 from .columns import ColumnRules
-from .findings import TIMELESS, Finding
+from .findings import TIMELESS, Finding, Severity
 from .mistakes import HINTS
 from .rows import RowRules
 from .signals import SignalRules
@@ -34,7 +35,8 @@ __all__ = ["RULES", "check"]
 
 RULES = tuple(dict.fromkeys([*known_intervals(), *HINTS, *TIMELESS]))
 """The name of every rule."""
-_AT_THE_EDGE = "the clock's own pulses are one sample wide; to judge any timing, sample faster"
+_OWN_PULSES = "its own pulses are one sample wide; to judge any timing, sample faster"
+_NOT_TO_DROP = "pulses one sample wide may be noise, but real ones are as narrow; sample faster"
 
 
 def check_waivers(waive: Iterable[str]) -> frozenset[str]:
@@ -56,8 +58,13 @@ class Rules:
         waive: Iterable[str] = (),
         limits: Mapping[str, float] | None = None,
         also_time: Iterable[Interval] = (),
+        narrow: Iterable[str] = (),
     ) -> None:
-        """The columns' intervals in `also_time` are measured, though nothing limits them."""
+        """The columns' intervals in `also_time` are measured, though nothing limits them.
+
+        The `narrow` inputs have real pulses that are one sample wide.
+        """
+        self._narrow = set(narrow)
         self.waived = check_waivers(waive)
         chosen = {**(target.panel.limits if target.panel else {}), **check_limits(limits or {})}
         self._limits = [
@@ -74,7 +81,9 @@ class Rules:
             raise InputError(f"nothing in {target} has the pins of {rule}; drop that limit")
         pins = [target.pin(name) for name in target.inputs]
         self._signals = SignalRules(pins, sample_period_ps, period_is_sure)
-        self._columns = ColumnRules(target) if target.columns else None
+        self._columns = (
+            ColumnRules(target, is_sampled=bool(sample_period_ps)) if target.columns else None
+        )
         self._rows = RowRules(target) if target.rows or target.panel else None
         self._bursts = BurstRules(target.rows) if target.rows else None
         self._tally = Tally()
@@ -87,7 +96,7 @@ class Rules:
         edges, past = played.edges, played.past
         self._tally.from_ps = past.report_from_ps
         tally = Tally() if past.is_lead_in else self._tally
-        self._signals.feed(edges, tally)
+        self._signals.feed(played.recorded, tally)
         if not past.is_lead_in:
             self._clock_edges += len(edges.where(self._clock, Edge.CHANGE))
             self.moved |= int(np.bitwise_or.reduce(edges.changed))
@@ -119,12 +128,22 @@ class Rules:
             self._bursts.judge_unfinished(tally, goes_on=goes_on)
         found = [*tally.findings(), *others]
         spikes = (f.count for f in found if f.rule == "spike" and f.pin == self._clock.name)
-        if 10 * sum(spikes) > self._clock_edges > 100:
-            found = [replace(f, hint=_AT_THE_EDGE) if f.rule == "spike" else f for f in found]
+        is_narrow = 10 * sum(spikes) > self._clock_edges > 100
+        if narrow := self._narrow.union([self._clock.name] * is_narrow):
+            found = [_beside_real(f, narrow) if f.rule == "spike" else f for f in found]
         if self._columns:
             found = [f for f in found if f.rule not in self._columns.excused]
-            found += self._columns.word_lengths()
+            found += self._columns.words.findings(self._columns.partial_word)
         return only_causes(found, self.waived)
+
+    @property
+    def word_lengths(self) -> Counter[int]:
+        """How many words had each number of clocks, start-up and commands apart."""
+        return (
+            self._columns.words.after_start_up(self._columns.partial_word)
+            if self._columns
+            else Counter()
+        )
 
     def shortest_ps(self, chains: Chains) -> dict[Interval, int]:
         """Of each interval that was measured and came about."""
@@ -132,6 +151,13 @@ class Rules:
         return {
             key: limits.shortest_ps[key] for key in limits.intervals if key in limits.shortest_ps
         }
+
+
+def _beside_real(spike: Finding, narrow: set[str]) -> Finding:
+    """Where real pulses are one sample wide too, no filter can be advised."""
+    if spike.pin in narrow:
+        return replace(spike, severity=Severity.UNDECIDED, hint=_OWN_PULSES)
+    return replace(spike, hint=_NOT_TO_DROP)
 
 
 def check(

@@ -11,21 +11,21 @@ from ..models.played import Played
 from ..models.shifter import Tape
 from ..signals.edges import Edges, Indices
 from ..signals.target import Target
-from .findings import Finding
 from .mistakes import HINTS, mistake
 from .tally import Tally
 from .words import WordLengths
 
 
 class ColumnRules:
-    def __init__(self, target: Target) -> None:
+    def __init__(self, target: Target, *, is_sampled: bool) -> None:
         assert target.columns
+        self._is_sampled = is_sampled
         self._chains = chains = target.columns
         self._clock = chains.pins[Role.CLOCK]
         self._latch, self._enable = chains.pins[Role.LATCH], chains.pins[Role.ENABLE]
         self._model = model_of(chains.datasheet)
-        self._words = WordLengths(target)
-        self._partial_word: int | None = None
+        self.words = WordLengths(target)
+        self.partial_word: int | None = None
         self._refused = self._written_since = False
 
     def feed(self, played: Played, tally: Tally) -> None:
@@ -36,14 +36,22 @@ class ColumnRules:
             self._chains.datasheet,
         )
         assert done
-        self._partial_word = past.partial_word
+        self.partial_word = past.partial_word
         # A panel's traffic has no start that tells power-on from any other moment.
         if not (
             datasheet.power_on_reset or (played.target.panel and past.late_start_ps is not None)
         ):
             self._check_power_on(edges, past, tally)
-        if not past.is_lead_in:
+        if past.is_lead_in:
+            self.words.skip(len(past.word_clocks))
+        else:
             self._count_words(edges, done, past.word_clocks)
+        if self._is_sampled:
+            recorded = played.recorded
+            latches = recorded.where(self._latch, self._model.LATCH_EDGE)
+            tied = recorded.moved(self._clock, latches) & recorded.high(self._clock, latches)
+            template = mistake("latch_on_clock_edge", self._latch, decided=False)
+            tally.add(template, recorded.times[latches], among=tied)
         if datasheet.commands:
             self._check_commands(edges, done, datasheet.commands, tally)
         elif self._model.TRANSPARENT and not datasheet.second_stage:
@@ -53,13 +61,10 @@ class ColumnRules:
     def excused(self) -> set[str]:
         """The rules on start-up that later traffic has shown to be no fault."""
         excuses = {
-            "enabled_before_latch": self._partial_word is not None,
+            "enabled_before_latch": self.partial_word is not None,
             "missing_init": self._written_since and not self._refused,
         }
         return {rule for rule, applies in excuses.items() if applies}
-
-    def word_lengths(self) -> list[Finding]:
-        return self._words.findings(self._partial_word)
 
     def _check_power_on(self, edges: Edges, past: Past, tally: Tally) -> None:
         if past.word_from == ALREADY:
@@ -82,7 +87,7 @@ class ColumnRules:
             judged = ~(edges.moved(self._clock, pulses) & (lengths <= 1))
         else:
             judged = np.isin(pulses, done.latches) if len(done.lengths) else lengths >= 0
-        self._words.add(edges.times[pulses[judged]], lengths[judged])
+        self.words.add(edges.times[pulses[judged]], lengths[judged])
 
     def _check_commands(
         self, edges: Edges, done: Latching, commands: Commands, tally: Tally

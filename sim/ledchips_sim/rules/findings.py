@@ -17,10 +17,12 @@ IMAGE_RULES = (
 TIMELESS = (
     *IMAGE_RULES,
     "address_stuck",
+    "data_inverted",
     "enable_inverted",
     "flicker",
     "panel_mismatch",
     "pwm_protocol",
+    "rows_reversed",
     "undersampled",
 )
 """Rules that are true of a whole capture, and of no one moment."""

@@ -11,7 +11,10 @@ HINTS = {
     "clock_while_transparent": (
         "the bits ripple through lit outputs; this is no 74HC595, so keep the latch low to shift"
     ),
-    "data_on_clock_edge": "the image lands one column off; use SPI mode 0 or 3",
+    "data_on_clock_edge": (
+        "data moves as the clock rises, so a chip may take either bit; move it as the clock falls"
+    ),
+    "latch_on_clock_edge": "it moves in the clock's own sample; sample faster to see which is first",
     "missing_init": "the chips were never initialised",
     "ignored_command": "a latch pulse over this many clocks does nothing",
     "burst_not_committed": (

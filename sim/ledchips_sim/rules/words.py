@@ -1,5 +1,6 @@
 """Whether each latched word is as long as the chain."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,12 +13,19 @@ from ..signals.trace import Times
 from .findings import Finding
 from .mistakes import HINTS, mistake
 
+START_UP_WORDS = 8
+"""Drivers write their chips' registers, and blank them, in the first few words."""
+_STEADY = 4
+"""Start-up is let off only where the words in all are so many times as many."""
+
 
 @dataclass
 class _Seen:
     count: int
     first: int
     last: int
+    last_number: int
+    """Of the last such word, among all from 0."""
 
 
 class WordLengths:
@@ -25,19 +33,40 @@ class WordLengths:
         assert target.columns
         self._target, self._chains = target, target.columns
         self._seen: dict[int, _Seen] = {}
+        self._words = 0
+
+    def skip(self, words: int) -> None:
+        self._words += words
 
     def add(self, times: Times, lengths: Indices) -> None:
         for length in np.unique(lengths).tolist():
-            when = times[lengths == length]
-            seen = self._seen.setdefault(length, _Seen(0, int(when[0]), 0))
-            seen.count, seen.last = seen.count + len(when), int(when[-1])
+            which = np.flatnonzero(lengths == length)
+            seen = self._seen.setdefault(length, _Seen(0, int(times[which[0]]), 0, 0))
+            seen.count, seen.last = seen.count + len(which), int(times[which[-1]])
+            seen.last_number = self._words + int(which[-1])
+        self._words += len(lengths)
+
+    def after_start_up(self, partial_word: int | None) -> Counter[int]:
+        """How many words had each length that did not come only at the start."""
+        start_up = min(START_UP_WORDS, self._words // _STEADY)
+        return Counter(
+            {
+                length: seen.count
+                for length, seen in self._seen.items()
+                if length not in (0, partial_word) and seen.last_number >= start_up
+            }
+        )
 
     def findings(self, partial_word: int | None) -> list[Finding]:
         """`partial_word` is the length of one that began before the capture did."""
-        chains = self._chains
+        chains, steady = self._chains, self.after_start_up(partial_word)
         seen = {n: cases for n, cases in self._seen.items() if n not in (0, partial_word)}
+        # A panel's start-up may send a clock too many, which only pushes a bit off the end.
         misfits = {
-            n: cases for n, cases in seen.items() if not chains.used <= n <= chains.cascade.width
+            n: cases
+            for n, cases in seen.items()
+            if n < chains.used
+            or (n > chains.cascade.width and (n in steady or not self._target.panel))
         }
         if not misfits:
             return []

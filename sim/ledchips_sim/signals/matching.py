@@ -4,7 +4,7 @@ Each answer is a list of candidates: none, one, or several that are as likely as
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from ledchips import InputError, Role
@@ -96,6 +96,17 @@ class Names:
             sure = (pair for pair in free(kind) if not (pair[1].tier and clutter(pair[1], affix)))
             roles.single[kind] = _best({name: rank(name, hint) for name, hint in sure})
         return roles
+
+    def sets(self, kind: Kind, among: Mapping[str, str]) -> list[dict[int, str]]:
+        """Each set of lanes or of row lines, by place. `among` gives each signal's name."""
+        members: dict[object, dict[str, Hint]] = {}
+        for signal, name in among.items():
+            for hint in self.hints[name]:
+                if hint.kind is kind:
+                    members.setdefault((scope(name), hint.stem, hint.affix), {})[signal] = hint
+        places = map(_lane_places if kind is Kind.LANE else _line_places, members.values())
+        sets = [{place: signal for signal, place in reversed(each.items())} for each in places]
+        return [dict(sorted(each.items())) for each in sets if each]
 
     def match(self, target: Target, given: Iterable[str] = ()) -> dict[str, Candidates]:
         """By names alone, for each input that is not `given`."""

@@ -11,12 +11,12 @@ import numpy as np
 from ledchips import InputError
 from ledchips.printable import printable
 
-from ..capture import Capture
-from ..capture.base import EXPORT_DIGITAL, Progress
 from ..signals.matching import Names, bus_ports
 from ..signals.names import leaf
 from ..signals.target import Target
-from ..signals.trace import Block
+from ..signals.trace import MAX_CHANNELS, Block
+from .base import EXPORT_DIGITAL, Capture, Progress
+from .lookout import Lookout
 
 Given = Mapping[str, str | int | Sequence[str | int]]
 
@@ -25,14 +25,14 @@ MOST_READINGS = 8
 
 
 @dataclass(frozen=True)
-class Source:
+class Wire:
     """A channel, perhaps inverted; or with no channel, a constant 1 if inverted and else 0."""
 
     channel: str | None
     inverted: bool = False
 
-    def __invert__(self) -> "Source":
-        return Source(self.channel, not self.inverted)
+    def __invert__(self) -> "Wire":
+        return Wire(self.channel, not self.inverted)
 
 
 class QuestionError(InputError):
@@ -56,9 +56,9 @@ class Channels:
         self.notes: list[str] = []
         self._leaves = Counter(map(leaf, capture.channels))
 
-    def parse(self, given: Given, target: Target | None) -> dict[str, Source]:
+    def parse(self, given: Given, target: Target | None) -> dict[str, Wire]:
         """Each port's source, with a vector or a list spread over the ports of its bus."""
-        sources: dict[str, Source] = {}
+        sources: dict[str, Wire] = {}
         for key, value in given.items():
             port = key.strip().lower()
             wires = [str(value)] if isinstance(value, str | int) else list(map(str, value))
@@ -75,6 +75,13 @@ class Channels:
                     raise InputError(f"--map gives {each} twice; drop one")
                 sources[each] = self._source(each, wire)
         return sources
+
+    def listed(self, given: str | int | Sequence[str | int]) -> set[str]:
+        """The channels in a list, each of which may be a vector or have commas."""
+        texts = [given] if isinstance(given, str | int) else given
+        bits = (bit for text in texts for bit in self._bits(str(text)))
+        wires = (self._source("unused", f"@{bit.strip().removeprefix('@')}") for bit in bits)
+        return {wire.channel for wire in wires if wire.channel}
 
     def _bits(self, text: str) -> list[str]:
         """From the lowest: of a list with commas, a vector, or a part such as `addr[3:0]`."""
@@ -98,19 +105,19 @@ class Channels:
             bits = [f"{matches[0]}[{n}]" for n in range(right, left + step, step)[: len(bits) + 1]]
         return [parts[1] + bit for bit in bits]
 
-    def _source(self, port: str, text: str) -> Source:
+    def _source(self, port: str, text: str) -> Wire:
         parts = re.fullmatch(r"([!~]?)(@?)(.*)", text.strip(), re.DOTALL)
         assert parts
         inverted, name = bool(parts[1]), parts[3]
         if name in ("0", "1") and not parts[2]:
             if name in self._leaves:
                 self.notes.append(f"{port} is tied to {name}; for the channel, map {port}=@{name}")
-            return Source(None, inverted ^ (name == "1"))
+            return Wire(None, inverted ^ (name == "1"))
         matches = self.distinct(self._matching(name, self.capture.channels))
         if len(matches) > 1:
             raise self.error(port, f"{name} could be {' or '.join(matches[:_LISTED])}")
         if matches:
-            return Source(matches[0], inverted)
+            return Wire(matches[0], inverted)
         if self._matching(name, self.capture.analog):
             raise InputError(f"{name[:80]} has analog levels; {EXPORT_DIGITAL}")
         if self._matching(name, self.names.vectors):
@@ -134,21 +141,21 @@ class Channels:
             names.setdefault(self.capture.aliases[channel], channel)
         return list(names.values())
 
-    def spelled(self, source: Source | str) -> str:
+    def spelled(self, source: Wire | str) -> str:
         """For a message: control characters are spelt out, which `--map` takes too."""
         return printable(self.exact(source))
 
-    def exact(self, source: Source | str) -> str:
+    def exact(self, source: Wire | str) -> str:
         """As `--map` takes it, without its scope where that is not needed."""
         if isinstance(source, str):
-            source = Source(source)
+            source = Wire(source)
         if source.channel is None:
             return str(int(source.inverted))
         name = leaf(source.channel) if self._leaves[leaf(source.channel)] == 1 else source.channel
         literal = name in ("0", "1") or name.startswith(("!", "~", "@"))
         return "!" * source.inverted + "@" * literal + name
 
-    def options(self, sources: Mapping[str, Source | str]) -> list[str]:
+    def options(self, sources: Mapping[str, Wire | str]) -> list[str]:
         return [
             word for port, to in sources.items() for word in ("--map", f"{port}={self.spelled(to)}")
         ]
@@ -163,13 +170,19 @@ class Channels:
             f"{self.capture.path.name} has: {printable(', '.join(channels[:_LISTED]))}{more}"
         )
 
-    def blocks(self, sources: Sequence[Source], progress: Progress | None) -> Iterator[Block]:
-        """The capture with source `i` in bit `i`."""
-        wired = [source.channel for source in sources if source.channel]
+    def blocks(
+        self, wires: Sequence[Wire], progress: Progress | None, lookout: Lookout
+    ) -> Iterator[Block]:
+        """The capture with wire `i` in bit `i`. The lookout's channels ride in the bits above."""
+        wired = [wire.channel for wire in wires if wire.channel]
         filler = wired[0] if wired else self.capture.channels[0]
-        keep = np.uint32(sum(1 << bit for bit, source in enumerate(sources) if source.channel))
-        flip = np.uint32(sum(source.inverted << bit for bit, source in enumerate(sources)))
-        as_read = len(wired) == len(sources) and not flip
-        for block in self.capture.blocks([s.channel or filler for s in sources], progress):
+        keep = np.uint32(sum(1 << bit for bit, wire in enumerate(wires) if wire.channel))
+        flip = np.uint32(sum(wire.inverted << bit for bit, wire in enumerate(wires)))
+        riders = lookout.channels[: MAX_CHANNELS - len(wires)]
+        as_read = len(wired) == len(wires) and not (flip or riders)
+        for block in self.capture.blocks(
+            [*(w.channel or filler for w in wires), *riders], progress
+        ):
+            lookout.feed(block, riders, len(wires))
             unknown = None if block.unknown is None else block.unknown & keep
             yield block if as_read else Block(block.times, block.levels & keep ^ flip, unknown)

@@ -10,8 +10,8 @@ from ledchips.chips import parts
 from ledchips.datasheet import Interval
 from ledchips.panel.description import CONTROL_PORTS
 
-from ...rules.limits import surely_below
-from .beat import Beat
+from ..rules.limits import surely_below
+from .measure import Beat
 
 PORTS = CONTROL_PORTS | {Role.DATA: "sdi", Role.CLEAR: "srclr_n"}
 """The same whatever the family, so that a command to paste stays true."""
@@ -30,34 +30,28 @@ def _takes_commands(part: Datasheet, beat: Beat) -> bool:
     if not (commands := part.commands):
         return False
     writes = [write.length for write in commands.writes]
-    latches = (*commands.latch, *commands.latch_once_ready)
-    written = bool(np.isin(writes, beat.lengths).all())
-    return beat.length in latches and (
-        written or (beat.length > 1 and beat.length in commands.latch)
-    )
+    is_written = bool(np.isin(writes, beat.under).all())
+    if is_written:
+        return beat.usual_under in (*commands.latch, *commands.latch_once_ready)
+    return beat.usual_under > 1 and beat.usual_under in commands.latch
 
 
-def likeliest_part(beat: Beat, *, widest: bool, plain: bool = False) -> tuple[Datasheet, str]:
-    """A part of the family that the latch suggests, and how it does; or a `plain` one."""
-    family, evidence = Family.TRANSPARENT, "the latch is a pulse after each word"
+def _ignored(part: Datasheet, beat: Beat) -> int:
+    """How many lengths of latch pulse mean nothing to a command chip."""
+    return len(set(beat.under.tolist()) - set(part.commands.lengths)) if part.commands else 0
+
+
+def likeliest_part(beat: Beat, *, widest: bool, plain: bool = False) -> Datasheet:
+    """A part of the family that the latch suggests; or a `plain` one, which takes no commands."""
+    family = Family.EDGE if beat.idles_high else Family.TRANSPARENT
     fitting = [part for part in column_parts() if _takes_commands(part, beat) and not plain]
-    if plain:
-        evidence = "only to list the words, as this protocol is no known part's"
-    if fitting:
-        lengths = " and ".join(
-            str(length) for length in np.unique(beat.lengths[beat.lengths > 1])[:4]
-        )
-        evidence = f"the latch is high over {lengths} clocks, as for commands"
-    else:
-        if beat.idles_high:
-            family, evidence = Family.EDGE, "the latch idles high, and rises after each word"
-        fitting = [p for p in column_parts() if p.family is family and not p.limits_from]
+    fitting = fitting or [p for p in column_parts() if p.family is family and not p.limits_from]
 
     def rank(part: Datasheet) -> tuple[float, ...]:
-        width = -part.width if widest else part.width
-        return -beat.usual % part.width, width, part.serial_delay.max_ns
+        spare, width = -beat.usual % part.width, -part.width if widest else part.width
+        return _ignored(part, beat), bool(part.limits_from), spare, width, part.serial_delay.max_ns
 
-    return min(fitting, key=rank), evidence
+    return min(fitting, key=rank)
 
 
 def stand_in(part: Datasheet) -> Datasheet:
@@ -83,7 +77,7 @@ def stand_in(part: Datasheet) -> Datasheet:
 
 def suiting(
     beat: Beat,
-    family: Family,
+    like: Datasheet,
     enable_moves: bool,
     shortest: Mapping[Interval, int],
     sample_ps: float,
@@ -93,9 +87,10 @@ def suiting(
     def works(part: Datasheet) -> bool:
         if part.second_stage and not enable_moves:
             return False
-        if family is Family.TRANSPARENT:
-            return not part.commands and (part.family is not Family.EDGE or not beat.length)
-        return part.family is family and (not part.commands or _takes_commands(part, beat))
+        if like.family is Family.TRANSPARENT:
+            return not part.commands and (part.family is not Family.EDGE or not beat.usual_under)
+        takes_all = _takes_commands(part, beat) and _ignored(part, beat) <= _ignored(like, beat)
+        return part.family is like.family and (not part.commands or takes_all)
 
     def keeps_up(part: Datasheet) -> bool:
         return all(

@@ -13,14 +13,25 @@ _NARROWEST = 16
 
 
 @dataclass(frozen=True)
-class Layout:
+class Arrangement:
     panel: Panel
     folds: tuple[KnownFold, ...] = ()
     """Several may be the same at one size."""
-    others: tuple[str, ...] = ()
+    wall: str | None = None
+    low_is_lit: bool = False
+    is_backwards: bool = False
+    """Whether scan row 0 is the last."""
+
+    @property
+    def oddities(self) -> list[str]:
+        return [
+            *filter(None, [self.wall]),
+            *["a low lane is lit"] * self.low_is_lit,
+            *["scan rows from the last to the first"] * self.is_backwards,
+        ]
 
     def __str__(self) -> str:
-        facts = list(self.others)
+        facts = self.oddities
         if self.folds:
             first, *same = self.folds
             also = f", which at this size is also {' and '.join(str(fold.number) for fold in same)}"
@@ -45,7 +56,7 @@ def refolded(flat: Panel, fold: KnownFold, modules: int = 1) -> Panel:
     return module.but(invert=[port for port in flat.invert if port in module.inputs])
 
 
-def layouts(flat: Panel, width: int, height: int) -> Iterator[Layout]:
+def layouts(flat: Panel, width: int, height: int) -> Iterator[Arrangement]:
     """Those of that size, the plainest first."""
     for across in range(1, _MOST_ACROSS + 1):
         for fold in (UNFOLDED, *FOLDS):
@@ -58,11 +69,11 @@ def layouts(flat: Panel, width: int, height: int) -> Iterator[Layout]:
                 if module.height * down != height:
                     continue
                 if across * down == 1:
-                    yield Layout(module, folds)
+                    yield Arrangement(module, folds)
                 for name, wall in (
                     walls(module.module_size, across * down) if across * down > 1 else ()
                 ):
                     # A whole wall upside down is a mistake to name, not a way to chain.
                     if wall.size == (width, height) and not all(turn for *_, turn in wall.modules):
                         wall_of = f"a wall of {module.width}x{module.height} modules, {name}"
-                        yield Layout(walled(module, wall), folds, (wall_of,))
+                        yield Arrangement(walled(module, wall), folds, wall_of)

@@ -1,10 +1,10 @@
 """Searching the known layouts and row orders for the one that gives an image."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from heapq import nlargest
-from itertools import islice, product
+from itertools import product
 
 import numpy as np
 
@@ -12,12 +12,13 @@ from ledchips.panel import Fold, Panel
 from ledchips.panel.description import COLORS
 from ledchips.panel.geometry import MAX_SIDE
 
-from ...picture.drawing import Pixels
-from ...picture.explain import Step, explain
-from ...picture.images import unscaled
-from ...picture.light import Floats
-from ...picture.match import Mapping, Match
-from .layouts import Layout, layouts
+from .drawing import Pixels
+from .explain import Step, explain
+from .exposure import Exposed
+from .images import unscaled
+from .layouts import Arrangement, layouts
+from .light import Floats
+from .match import Mapping, Match
 
 _TRIED_IN_FULL = 4
 
@@ -25,48 +26,50 @@ _TRIED_IN_FULL = 4
 @dataclass(frozen=True)
 class _Option:
     likeness: float
-    layout: Layout
+    layout: Arrangement
     low_is_lit: bool
     backwards: bool
     match: Match
 
-    def made(self) -> Layout:
-        panel, others = self.layout.panel, list(self.layout.others)
-        if self.low_is_lit:
-            panel = panel.but(invert=(*panel.invert, *(lane.port for lane in panel.lanes)))
-            others.append("a low lane is lit")
+    def made(self, unprobed: Sequence[int]) -> Arrangement:
+        panel = self.layout.panel
+        if self.low_is_lit:  # a lane with no channel stays dark
+            probed = (lane.port for n, lane in enumerate(panel.lanes) if n not in unprobed)
+            panel = panel.but(invert=(*panel.invert, *probed))
         if self.backwards:
             fold = panel.fold or Fold(run=panel.module_bits, runs=((0, 0, 1),), step=0)
             panel = panel.but(fold=replace(fold, row_y=panel.row_y[::-1]))
-            others.append("scan rows from the last to the first")
-        return Layout(panel, self.layout.folds, tuple(others))
+        return replace(
+            self.layout, panel=panel, low_is_lit=self.low_is_lit, is_backwards=self.backwards
+        )
 
 
 @dataclass(frozen=True)
 class Fit:
-    layout: Layout
+    layout: Arrangement
     steps: list[Step]
     """The mistakes that it takes to account for the picture."""
     wrong: int
-    rivals: list[Layout]
-    """Another layout that fits as well, if there is one."""
+    rival: Arrangement | None = None
+    """Another layout that fits as well."""
     is_good: bool = True
 
     @property
     def cost(self) -> tuple[int, int]:
         """A mistake that names itself is likelier than an unusual layout with another."""
-        return self.wrong, len(self.steps) + len(self.layout.others)
+        return self.wrong, len(self.steps) + len(self.layout.oddities)
 
 
 def best_fit(
     flat: Panel,
     seen: Floats,
-    offered: Floats,
+    exposed: Exposed,
     image: Pixels,
-    unsure_rows: tuple[int, ...],
+    unprobed: Sequence[int],
+    *,
     unordered: bool,
 ) -> Fit | None:
-    """`seen` is [row, lane, bit], out of `offered` for each row. None if no layout has the size."""
+    """`seen` is [row, lane, bit], and `unprobed` the lanes with no channel. None if no layout fits."""
     if len(flat.lanes) == 1:  # traffic cannot tell a lone lane's colour
         lit = tuple(int(most > image.max() // 2) for most in image.max(axis=(0, 1)))
         color = next((name for name, parts in COLORS.items() if parts == lit), "white")
@@ -83,9 +86,13 @@ def best_fit(
     else:
         return None
 
-    unsure_rows = unsure_rows if len(unsure_rows) < flat.rows else ()
-    levels = {False: seen, True: np.maximum(offered[:, None, None] - seen, 0)}
-    match_of = cache(lambda lanes, low: Match(levels[low][:, :lanes], meant, unsure_rows))
+    unsure_rows = exposed.incomplete if len(exposed.incomplete) < flat.rows else ()
+    levels = {False: seen, True: np.maximum(exposed.light.offered[:, None, None] - seen, 0)}
+
+    @cache
+    def match_of(lanes: int, low: bool) -> Match:
+        return Match(levels[low][:, :lanes], meant, unsure_rows, [n for n in unprobed if n < lanes])
+
     options = []
     for layout in found:
         forwards = Mapping.of(layout.panel)
@@ -100,9 +107,9 @@ def best_fit(
         *nlargest(_TRIED_IN_FULL, options, key=lambda o: round(o.likeness, 6)),
         options[0],
     ]:
-        layout = option.made()
+        layout = option.made(unprobed)
         fits.append(
-            (option, Fit(layout, *explain(option.match, layout.panel, unordered=unordered), []))
+            (option, Fit(layout, *explain(option.match, layout.panel, unordered=unordered)))
         )
         if not fits[-1][1].wrong and not fits[-1][1].steps:
             break
@@ -112,17 +119,17 @@ def best_fit(
     if 10 * best.wrong > plainest.wrong and 100 * best.wrong > seen.size:
         return replace(plainest, is_good=bool(plainest.steps))
     rivals = (o for o in options if o is not chosen and abs(o.likeness - chosen.likeness) < 1e-6)
-    return replace(best, rivals=[option.made() for option in islice(rivals, 1)])
+    return replace(best, rival=next((option.made(unprobed) for option in rivals), None))
 
 
-def _distinct(candidates: Iterator[Layout], seen: Floats) -> list[Layout]:
-    by_places: dict[object, Layout] = {}
+def _distinct(candidates: Iterator[Arrangement], seen: Floats) -> list[Arrangement]:
+    by_places: dict[object, Arrangement] = {}
     # A fold of one wide module may equal another of two, and modules are seldom so wide.
     for layout in sorted(candidates, key=lambda each: bool(each.folds) and _is_wide(each.panel)):
         panel = layout.panel
         if panel.rows == len(seen) and not seen[:, len(panel.lanes) :].any():
             first = by_places.setdefault((panel.places, panel.row_y), layout)
-            if first is not layout and first.others == layout.others:
+            if first is not layout and first.oddities == layout.oddities:
                 by_places[panel.places, panel.row_y] = replace(
                     first, folds=first.folds + layout.folds
                 )

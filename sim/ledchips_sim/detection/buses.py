@@ -1,0 +1,57 @@
+"""Telling the commonest other buses, to say so where traffic does not pass for LED chips'."""
+
+from heapq import nlargest
+from itertools import permutations
+
+import numpy as np
+
+from .measure import JUDGED, share
+from .propose import Reading
+from .sample import Sample, Wave
+from .scans import MOSTLY
+from .score import PROOF_WORDS
+
+_BUSIEST = 6
+"""The channels among which a bus is looked for."""
+_I2C_BITS, _UART_BITS = 9, 10
+"""A byte with its acknowledge; and with its start and stop bits."""
+_BIT_SLACK = 0.2
+_PARALLEL = 4
+"""Data lines: the narrowest parallel bus, that of a character LCD."""
+
+
+def other_bus(sample: Sample, reading: Reading | None) -> str | None:
+    moving = [wave for wave in sample.waves.values() if wave.moves]
+    waves = nlargest(_BUSIEST, moving, key=lambda wave: len(wave.changes))
+    if any(_is_i2c(clock, data) for clock, data in permutations(waves, 2)):
+        return "I2C"
+    if not reading:
+        return "a serial port (UART)" if waves and _is_uart(waves[0], sample.period_ps) else None
+    beat, lanes = reading.beat, [sample[wire].moves for wire in reading.lanes.values()]
+    if reading.scan or reading.enable:
+        return None
+    if sum(lanes) >= _PARALLEL:
+        return "a parallel bus"
+    if beat.is_chip_select and share(beat.counts % 8 == 0) >= MOSTLY:
+        has_reply = len(moving) > len(("clock", "select", "data")) + bool(reading.serial_delay)
+        return "SPI to another kind of device" if has_reply or beat.evenness < MOSTLY else None
+    return None if beat.pauses >= MOSTLY else "a stream such as I2S audio"
+
+
+def _is_i2c(clock: Wave, data: Wave) -> bool:
+    """Whether starts and stops, at which data moves under a high clock, frame whole bytes."""
+    changes = data.changes[:JUDGED]
+    marks = changes[clock.at(changes) & clock.at(changes, before=True)]
+    clocks = np.diff(np.searchsorted(clock.rises, marks))
+    clocks = clocks[clocks > 0]
+    return len(clocks) >= PROOF_WORDS and share(clocks % _I2C_BITS == 1) >= MOSTLY
+
+
+def _is_uart(wave: Wave, sample_ps: float) -> bool:
+    """Whether its low times are several whole numbers of one bit, and shorter than a frame."""
+    starts, stops = (edges[:JUDGED] for edges in (~wave).pulses())
+    if len(lows := stops - starts) < _UART_BITS:
+        return False
+    bits = lows / lows[lows <= (1 + _BIT_SLACK) * lows.min() + sample_ps].mean()
+    whole = (np.abs(bits - np.rint(bits)) < _BIT_SLACK) & (bits < _UART_BITS)
+    return share(whole) >= MOSTLY and len(np.unique(np.rint(bits[whole]))) >= PROOF_WORDS

@@ -1,0 +1,172 @@
+"""Faults that show in how the traffic is made, and in no single edge."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ledchips.panel import FOLDS, Panel, RowScheme
+
+from ..capture.channels import Wire
+from ..picture.exposure import Exposed
+from ..picture.layouts import Arrangement
+from ..picture.view import rows_text
+from ..rules.findings import Finding, Severity
+from ..signals.target import Target
+from .propose import Reading
+from .request import ENABLE, LANES, LATCH, ROW_CHIP, Known
+from .score import MOST_UNDER_A_LATCH, PROOF_WORDS
+from .stand_ins import row_chip
+
+if TYPE_CHECKING:
+    from ..picture.images import ImageLike
+
+_PWM_WORDS = 8
+_PWM_COMMANDS = 6
+"""Lengths of latch pulse. No chip that we model has so many."""
+_WORDS_A_ROW = 4
+"""With so many for each row, and `_FEWEST_WORDS`, a line that has not moved is not just late."""
+_FEWEST_WORDS = 24
+
+
+def cause(rule: str, pin: str, hint: str, severity: Severity = Severity.WARNING) -> Finding:
+    return Finding(rule=rule, severity=severity, pin=pin, count=1, hint=hint)
+
+
+def is_pwm_protocol(reading: Reading) -> bool:
+    beat, scan = reading.beat, reading.scan
+    if not 0 < beat.usual_under < MOST_UNDER_A_LATCH or len(beat.under) < _PWM_WORDS:
+        return False
+    # Such a chip keeps a frame, so its rows move on with no regard to the words.
+    free_rows = scan is not None and 4 * len(np.unique(beat.places(scan.changes))) > beat.usual
+    if reading.enable_is_a_clock and (beat.kinds_of_pulse > 1 or free_rows):
+        return True
+    return beat.kinds_of_pulse >= _PWM_COMMANDS and 2 * beat.alike > len(beat.counts)
+
+
+def pwm_protocol(reading: Reading, pin: str) -> Finding:
+    seen = "the latch carries commands" + ", and the enable is a clock" * reading.enable_is_a_clock
+    hint = (
+        f"{seen}: this is for chips that keep a frame and do their own PWM, such as ICN2053 or "
+        "MBI5153. They are not modelled, so there is no picture"
+    )
+    return cause("pwm_protocol", pin, hint)
+
+
+def enable_inverted(known: Known) -> Finding:
+    lit, dark = ("high", "low") if ENABLE in known.inverted else ("low", "high")
+    panel, mend = "a panel", "the picture is drawn as if it were mended"
+    if known.panel:
+        panel, mend = "this panel", f"if the board inverts it, map '{ENABLE}=!CHANNEL'"
+    seen = f"it is {lit} while the rows change and {dark} between, but {panel} is lit while it is"
+    return cause("enable_inverted", ENABLE, f"{seen} {lit}; invert it in the controller ({mend})")
+
+
+def panel_mismatch(reading: Reading, known: Known) -> Finding | None:
+    panel, target, beat, scan = known.panel, known.target, reading.beat, reading.scan
+    assert panel and target and target.columns
+    fits = panel.lane_width <= beat.usual <= target.columns.cascade.width
+    fits |= beat.usual - beat.dummies == panel.lane_width
+    is_proven = beat.alike >= max(PROOF_WORDS, len(beat.counts) * 0.6) and beat.usual > 3
+    bits = beat.usual if is_proven and not fits else panel.lane_width
+    scheme, rows = named, _ = scheme_of(panel), panel.rows
+    if scan and scan.goes_round and not _has_stuck_line(reading, panel):
+        scheme, rows = scan.scheme, scan.rows
+    facts = [f"{bits} clocks a word, not {panel.lane_width}"] * (bits != panel.lane_width)
+    facts += [f"{rows} scan rows, not {panel.rows}"] * (rows != panel.rows)
+    facts += [f"rows from {_phrase(scheme)}, not {_phrase(named)}"] * (scheme != named)
+    if not facts:
+        return None
+    pins = [LATCH] * (bits != panel.lane_width)
+    pins += panel.row_ports * ((scheme, rows) != (named, panel.rows))
+    hint = f"the traffic has {', and '.join(facts)}; {_fitting(panel, bits, rows, scheme)}"
+    return cause("panel_mismatch", ",".join(pins) or LATCH, hint)
+
+
+def _has_stuck_line(reading: Reading, panel: Panel) -> bool:
+    """Whether lines that are wired but never move account for the rows that are missing."""
+    scan, ports = reading.scan, panel.row_ports
+    assert scan
+    if scheme_of(panel) not in (RowScheme.BINARY, RowScheme.DIRECT) or scan.is_shifted:
+        return False
+    sample, wires = reading.beat.clock.sample, list(map(reading.wires.get, ports))
+    is_wired = None not in wires and len(scan.lines) <= len(ports)
+    return is_wired and any(wire and not sample[wire].moves for wire in wires)
+
+
+def scheme_of(panel: Panel) -> str:
+    return ROW_CHIP if panel.row_part else panel.row_scheme
+
+
+def _phrase(scheme: str) -> str:
+    return "a row chip's shift register" if scheme == ROW_CHIP else RowScheme(scheme).phrase
+
+
+def _fitting(panel: Panel, bits: int, rows: int, scheme: str) -> str:
+    if tuple(lane.port for lane in panel.lanes) != LANES[:6]:
+        return "mend the panel's description, or leave it out and use --save-panel"
+    rows_name = row_chip().module if scheme == ROW_CHIP else scheme
+    suffix = "" if scheme == RowScheme.BINARY else f"-{rows_name}"
+    plain = f"that is --panel hub75-{bits}x{2 * rows}{suffix}"
+    stretch = bits / panel.width
+    if 2 * bits * rows == panel.width * panel.height and stretch != 1:
+        tangle = "folded" if any(fold.stretch == stretch for fold in FOLDS) else "chained"
+        return (
+            f"{plain}, or a {panel.width}x{panel.height} panel that is {tangle}; "
+            "to find how, leave out --panel and give --expect"
+        )
+    return plain
+
+
+def no_layout(panel: Panel, expect: "ImageLike", overlaid: int) -> Finding:
+    from ..picture.image_doubts import image_doubt  # not before it is needed, as it imports Pillow
+    from ..picture.images import image_pixels
+
+    height, width, _ = image_pixels(expect).shape
+    mend = "check the image, and the size that the controller is set to"
+    if overlaid > 1:
+        mend = f"each row shows {overlaid} pictures in turn, so some address lines may be missing"
+    hint = (
+        f"the image is {width}x{height}, but the traffic is for {panel.width}x{panel.height}, and "
+        f"no known fold or wall makes one of the other; {mend}{image_doubt(expect)}"
+    )
+    return cause("panel_mismatch", LATCH, hint, Severity.ERROR)
+
+
+def unusual_layout(layout: Arrangement | None, unprobed: Sequence[int]) -> Iterator[Finding]:
+    """Modules of one or two colours are made these ways, but on a full-colour panel it is a bug."""
+    lanes = (
+        [lane for n, lane in enumerate(layout.panel.lanes) if n not in unprobed] if layout else []
+    )
+    if not layout or (len({lane.color for lane in lanes}) < 3 and len(layout.panel.lanes) < 6):
+        return
+    mend = "or, if the panel really is so, keep it with --save-panel and name that file"
+    if layout.low_is_lit:
+        hint = f"the picture is the image only if a low lane is lit; invert the data, {mend}"
+        yield cause("data_inverted", ",".join(lane.port for lane in lanes), hint)
+    if layout.is_backwards:
+        hint = (
+            f"the picture is the image only if scan row 0 is the last; count the other way, {mend}"
+        )
+        yield cause("rows_reversed", ",".join(layout.panel.row_ports), hint)
+
+
+def address_stuck(
+    reading: Reading, target: Target, wires: Mapping[str, Wire], exposed: Exposed, moved: int
+) -> Finding | None:
+    """`moved` has the inputs that changed."""
+    panel, scan = target.panel, reading.scan
+    if not panel or panel.row_part or panel.row_scheme is RowScheme.SHIFT:
+        return None
+    words = len(reading.beat.counts)
+    goes_round = scan.goes_round if scan else words >= max(_FEWEST_WORDS, _WORDS_A_ROW * panel.rows)
+    lines = panel.row_ports[3 if panel.row_scheme is RowScheme.SM5266 else 0 :]
+    stuck = [port for port in lines if wires[port].channel and not moved & target.mask([port])]
+    dark = np.flatnonzero(exposed.light.offered == 0).tolist()
+    if not (goes_round and stuck and dark):
+        return None
+    hint = (
+        f"{' and '.join(stuck)} never {'move' if len(stuck) > 1 else 'moves'}, so scan "
+        f"{rows_text(dark)} never lit; check that wire, and the controller's number of rows"
+    )
+    return cause("address_stuck", ",".join(stuck), hint)

@@ -1,0 +1,266 @@
+"""A channel's changes, counted against a candidate clock and latch. Nothing here concludes."""
+
+from functools import cached_property
+from math import lgamma, log
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..signals.edges import Indices
+from ..signals.trace import Times
+from .sample import Marks, Sample, Wave
+
+JUDGED = 2048
+"""Of a channel's changes, or of the words: enough for a share, and the same cost for any sample."""
+_PAUSE = 1.5
+"""Periods between two clocks beyond which the clock has rested. Jitter stays well under it."""
+_REACH = 3
+"""Periods from a clock edge within which a change may be timed by that edge."""
+_ALIKE = 0.25
+"""How far a time may be from the usual one, as a share of it, and still count as the same."""
+
+
+class Phase(NamedTuple):
+    """How a channel's changes fall against a clock, beside how random instants would."""
+
+    near: float
+    """1 if they come while the clock runs, and 0 if no more often than by chance."""
+    locked: float
+    """1 if they keep to some parts of the clock's cycle, and 0 if they spread over all."""
+    bits: float
+    """How much likelier they are as timed by the clock than as chance, in doublings."""
+
+
+class Clock:
+    def __init__(self, wave: Wave, sample: Sample) -> None:
+        self.wave, self.sample, self.rises = wave, sample, wave.rises
+        self.period = middle(np.diff(self.rises[:JUDGED]))
+        self._phases: dict[int, Phase] = {}
+
+    def count(self, times: Times) -> Indices:
+        """The rises up to each time, with any at that very time."""
+        return np.searchsorted(self.rises, times, "right")
+
+    def rests_after(self, counts: Indices) -> Marks:
+        """Whether it pauses after each of these numbers of rises."""
+        inside = (counts > 0) & (counts < len(self.rises))
+        rests = np.ones(len(counts), bool)
+        gaps = self.rises[counts[inside]] - self.rises[counts[inside] - 1]
+        rests[inside] = gaps > _PAUSE * self.period + self.sample.period_ps
+        return rests
+
+    def leads(self, times: Times) -> tuple[int, int, int]:
+        """How many of these come a sample before a rise, in the sample of one, and a sample after.
+
+        One that only undoes a change in the rise's own sample tells nothing, and is left out.
+        """
+        period = self.sample.period_ps
+        if not period or len(self.rises) < 2:
+            return 0, 0, 0
+        offsets = nearest(times, self.rises)
+        rises = times - offsets
+        alone = ~np.isin(rises, rises[offsets == 0])
+        # One that is as near to the next rise as to the last is on neither side.
+        close = alone & (np.abs(offsets) < 1.5 * period)
+        close &= np.abs(nearest(times + offsets, self.rises)) > period / 2
+        return count(close & (offsets < 0)), count(offsets == 0), count(close & (offsets > 0))
+
+    def phase(self, wave: Wave) -> Phase:
+        if (key := id(wave.changes)) not in self._phases:
+            self._phases[key] = self._phase(wave.changes[:JUDGED])
+        return self._phases[key]
+
+    def _phase(self, times: Times) -> Phase:
+        """The cycle has six parts: at each edge, soon after it, and shortly before the next."""
+        edges = self.wave.changes
+        if len(edges) < 4 or not len(times):
+            return Phase(0, 0, 0)
+        offsets = nearest(times, edges)
+        near = np.abs(offsets) <= _REACH * self.period
+        parts = 3 * self.wave.at(times[near]) + np.sign(offsets[near]) % 3
+        seen, chance = np.bincount(parts, minlength=6), self._chance
+        if not (total := int(seen.sum())):
+            return Phase(0, 0, 0)
+        by_chance = min(float(chance.sum()), 1)
+        chance = chance / chance.sum()
+        favoured = seen > total * chance
+        locked = (seen / total - chance)[favoured].sum() / max(chance[~favoured].sum(), 1e-9)
+        # The odds of some unknown habit, with a flat prior over the parts, against none.
+        nats = sum(lgamma(n + 1 / 6) - lgamma(1 / 6) for n in seen.tolist()) - lgamma(total + 1)
+        nats -= float(seen @ np.log(chance.clip(1e-6))) + share(near) * total * log(by_chance)
+        far_by_chance = max(1 - by_chance, 1 / JUDGED)
+        return Phase(max(0, 1 - share(~near) / far_by_chance), float(locked), nats / log(2))
+
+    @cached_property
+    def _chance(self) -> NDArray[np.float64]:
+        """The share of all instants that each part of the cycle has."""
+        edges = self.wave.changes[: 8 * JUDGED]
+        gaps, sample = np.diff(edges), self.sample
+        tick = sample.period_ps or sample.grid_ps
+        ticks, reach = np.rint(gaps / tick).clip(1), _REACH * self.period // tick
+        parts = (
+            np.ones(len(gaps)),
+            np.minimum(ticks // 2, reach),
+            np.minimum((ticks - 1) // 2, reach),
+        )
+        # The gap after the first edge is at the level that the wave did not start at.
+        low, high = (slice(int(level == self.wave.first), None, 2) for level in (False, True))
+        sums = np.array([part[level].sum() for level in (low, high) for part in parts])
+        is_whole = len(edges) == len(self.wave.changes)
+        span = sample.end - sample.starts[0] if is_whole else edges[-1] - edges[0]
+        chance: NDArray[np.float64] = sums * tick / span
+        return chance
+
+
+class Beat:
+    """A clock, and a latch that cuts its rises into words."""
+
+    def __init__(self, clock: Clock, latch: Wave, since_ps: int | None = None) -> None:
+        """Only words that end after `since_ps` set the length, if there are any."""
+        self.clock, self.latch = clock, latch
+        # A latch that idles high ends each word with a rise, and may never fall after the last.
+        by_rises = len(latch.rises) > 0 and len(latch.falls) < len(latch.rises) + latch.first
+        self.ends = latch.rises if by_rises else latch.falls
+        self.clocks = self._count(self.ends, is_rise=by_rises)
+        """The clock's rises up to each end."""
+        counts = np.diff(self.clocks, prepend=0)
+        # A word may have begun before its stretch did.
+        firsts = np.searchsorted(self.ends, clock.sample.starts)
+        whole = counts > 0
+        whole[firsts[firsts < len(whole)]] = False
+        if since_ps is not None and (whole & (self.ends > since_ps)).any():
+            whole &= self.ends > since_ps
+        self.usual = most_common(counts[whole] if whole.any() else counts[counts > 0])[0]
+        """The clocks in most words."""
+        self.counts = counts[whole | ((counts == self.usual) & (counts > 0))]
+        """The clocks in each whole word."""
+        self.alike = count(self.counts == self.usual)
+
+    def latch_leads(self, *, is_rise: bool) -> bool | None:
+        """Whether that edge of the latch comes before a clock in the same sample, if it shows."""
+        edges, others = self.latch.rises, self.latch.falls
+        if not is_rise:
+            edges, others = others, edges
+        edges = edges[:JUDGED]
+        before, ties, after = self.clock.leads(edges)
+        if before != after or not ties:
+            return None if before == after else before > after
+        # It belongs in the pause beside that clock, if there is one.
+        clocks = self.clock.count(edges)
+        first, last = (share(self.clock.rests_after(clocks - n)) for n in (1, 0))
+        if first != last:
+            return first > last
+        # A pulse that began between two clocks, and ends with the second, was not meant for it.
+        return None if is_rise or self.clock.leads(others[:JUDGED])[1] else True
+
+    def _count(self, edges: Times, *, is_rise: bool) -> Indices:
+        counts, before = self.clock.count(edges), self.clock.count(edges - 1)
+        tied = self.clock.sample.period_ps and (counts != before).any()
+        return before if tied and self.latch_leads(is_rise=is_rise) else counts
+
+    @property
+    def evenness(self) -> float:
+        """The share of the clocks that are in words of the usual length, cut words apart."""
+        after_last = len(self.clock.rises) - int(self.clocks[-1:].sum())
+        judged = self.counts.sum() + max(0, after_last - self.usual)
+        return float(self.alike * self.usual / judged) if judged else 0
+
+    @cached_property
+    def under(self) -> Indices:
+        """The clocks under each high pulse of the latch."""
+        rises, falls = self.latch.pulses()
+        return self._count(falls, is_rise=False) - self._count(rises, is_rise=True)
+
+    @cached_property
+    def usual_under(self) -> int:
+        return most_common(self.under[:JUDGED])[0]
+
+    @cached_property
+    def kinds_of_pulse(self) -> int:
+        return len(np.unique(self.under))
+
+    @property
+    def is_chip_select(self) -> bool:
+        """Whether the latch falls before a word's clocks and rises after them, and no more."""
+        return not self.usual_under and self.idles_high
+
+    @cached_property
+    def pauses(self) -> float:
+        """The share of the words after which the clock rests."""
+        clocks = self.clocks[:JUDGED]
+        inside = clocks[(clocks > 0) & (clocks < len(self.clock.rises))]
+        return share(self.clock.rests_after(inside if len(inside) else clocks))
+
+    @cached_property
+    def word_ps(self) -> int:
+        return middle(np.diff(self.ends[:JUDGED]))
+
+    @property
+    def dummies(self) -> int:
+        """Up to three clocks over two bytes or more, which some controllers send ahead of a word."""
+        return self.usual % 8 if self.usual > 16 and self.usual % 8 < 4 else 0
+
+    @cached_property
+    def idles_high(self) -> bool:
+        """Whether the latch stays high from a word's end until the next is about to start."""
+        if 2 * self.usual_under >= self.usual:
+            return self.usual_under > 0
+        clocks, (rises, falls) = self.clock.rises, self.latch.pulses()
+        nexts = np.searchsorted(clocks, falls)
+        comes = nexts < len(clocks)
+        wait = middle(clocks[nexts[comes]] - falls[comes])
+        since_clock = middle(rises - clocks[(nexts - 1).clip(0)])
+        longest = max(self.clock.period, wait, since_clock // 2)
+        return not self.usual_under and count(comes) > 0 and middle(falls - rises) > 2 * longest
+
+    def places(self, times: Times) -> Indices:
+        """How many of its word's clocks have come before each time; 0 between words."""
+        ended = np.append(self.clocks[:1] - self.usual, self.clocks)
+        clocks = self.clock.count(times - 1)
+        words = np.searchsorted(self.ends, times) if len(ended) else None
+        places: Indices = (clocks - (0 if words is None else ended[words])) % (self.usual or 1)
+        return places
+
+    def keeps_place(self, wave: Wave) -> float:
+        """The share of its changes that are at one place in their words, or at the next."""
+        counts = np.bincount(self.places(wave.changes[:JUDGED]), minlength=self.usual or 1)
+        return float((counts + np.roll(counts, 1) * (len(counts) > 1)).max() / max(counts.sum(), 1))
+
+    def pulses_a_word(self, wave: Wave) -> tuple[int, float]:
+        """How many times it usually falls from one latch to the next, and in what share of words."""
+        return most_common(np.diff(np.searchsorted(wave.falls, self.ends[:JUDGED], "right")))
+
+
+def nearest(times: Times, to: Times) -> Times:
+    """How long after the nearest of `to` each time is; negative if before it."""
+    nexts = np.searchsorted(to, times).clip(1, len(to) - 1)
+    after, before = times - to[nexts - 1], times - to[nexts]
+    offsets: Times = np.where(np.abs(after) <= np.abs(before), after, before)
+    return offsets
+
+
+def steadiness(times: Times, slack: float) -> float:
+    """The share of these lengths of time that are much like the middle one."""
+    usual = middle(times)
+    return share(np.abs(times - usual) <= _ALIKE * usual + slack)
+
+
+def most_common(values: NDArray[Any]) -> tuple[int, float]:
+    """The value, and its share of them all."""
+    if not len(values):
+        return 0, 0
+    kinds, counts = np.unique(values, return_counts=True)
+    return int(kinds[counts.argmax()]), float(counts.max() / len(values))
+
+
+def middle(values: NDArray[Any]) -> int:
+    return int(np.sort(values)[len(values) // 2]) if len(values) else 0
+
+
+def count(marks: Marks) -> int:
+    return int(np.count_nonzero(marks))
+
+
+def share(marks: Marks) -> float:
+    return count(marks) / len(marks) if len(marks) else 0.0

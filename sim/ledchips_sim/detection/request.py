@@ -1,0 +1,163 @@
+"""What the user said of a capture."""
+
+import shlex
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ledchips import Datasheet, InputError, Role, RowScheme, find_panel, find_part
+from ledchips.chips import ChipLike
+from ledchips.errors import unknown_name
+from ledchips.files import StrPath
+from ledchips.panel import Panel, PanelLike
+from ledchips.panel.description import ROW_CHIP_PORTS
+from ledchips.panel.folds import FoldLike
+from ledchips.panel.rows import LINES, find_rows
+
+from ..capture.channels import Channels, Given, Wire
+from ..rules.findings import format_time
+from ..signals.matching import HUB75_LANES, KINDS, bus_ports
+from ..signals.names import hints
+from ..signals.target import Target
+from .sample import Sample
+from .stand_ins import PORTS, column_parts, row_chip
+
+# A role goes by the name of the port that a HUB75 panel, or a chain with no named chip, has for it.
+CLOCK, LATCH, ENABLE = PORTS[Role.CLOCK], PORTS[Role.LATCH], PORTS[Role.ENABLE]
+DATA, CLEAR, SERIAL_OUT = PORTS[Role.DATA], PORTS[Role.CLEAR], "sdo"
+LANES, ROW_LINES = HUB75_LANES, tuple(LINES)
+Wires = Mapping[str, Wire]
+
+ROW_CHIP = "row chip"
+"""Beside the members of `RowScheme`."""
+_ROW_CHIP_PINS = {pin.name: ROW_CHIP_PORTS[pin.role] for pin in row_chip().inputs}
+"""Which `--map` takes in place of a panel's row lines."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    path: StrPath
+    chip: ChipLike | None
+    chain: int | None
+    panel: PanelLike | None
+    fold: FoldLike | None
+    rows: ChipLike | None
+    channels: Given
+    sample_rate_hz: float | None
+    deglitch: bool
+    start_ps: int | None
+    stop_ps: int | None
+
+    def target(self) -> Target | None:
+        """None where the traffic has to say. A chip alone is a chain, unless lanes turn up."""
+        if self.panel is not None:
+            if self.chain not in (None, 1):
+                raise InputError("a panel gives its own chain; drop --chain, or --panel")
+            panel = find_panel(self.panel, chip=self.chip, fold=self.fold, rows=self.rows)
+            return Target.of_panel(panel)
+        if self.chip is None:
+            return None
+        target = Target.of_chain(self.chip, 1 if self.chain is None else self.chain)
+        keys = {key.strip().lower() for key in self.channels}
+        of_a_panel = any(key in (*LANES, *ROW_LINES) or bus_ports(key, 1, None) for key in keys)
+        if self.fold is None and not self.rows and not (of_a_panel and target.columns):
+            return target
+        if not target.columns:
+            raise InputError(f"{target.chains[0].datasheet.name} switches rows; give it as --rows")
+        return None
+
+    def row_logic(self) -> tuple[Datasheet | None, RowScheme | None]:
+        if isinstance(self.rows, str):
+            return find_rows(self.rows)
+        return find_part(self.rows) if self.rows else None, None
+
+    def command(self) -> list[str]:
+        """The same on the command line, as far as it can be said there."""
+        options = {
+            "--chip": self.chip and find_part(self.chip).name.lower(),
+            "--chain": self.chain,
+            "--panel": None if isinstance(self.panel, Panel) else self.panel,
+            "--fold": getattr(self.fold, "number", self.fold),
+            "--rows": getattr(self.rows, "name", self.rows),
+            "--sample-rate": self.sample_rate_hz,
+        }
+        words = ["ledchips", "replay", str(self.path)]
+        words += (
+            str(word) for option in options.items() if option[1] is not None for word in option
+        )
+        for port, to in self.channels.items():
+            listed = to if isinstance(to, str | int) else ",".join(map(str, to))
+            words += "--map", f"{port}={listed}"
+        return words
+
+    def pasted(self, *more: str) -> str:
+        return shlex.join([*self.command(), *more])
+
+
+class Known:
+    """The request in terms of roles: the filter that every reading passes."""
+
+    def __init__(self, request: Request, target: Target | None, channels: Channels) -> None:
+        self.request, self.target, self.channels = request, target, channels
+        self.panel = panel = target.panel if target else None
+        self.ports = ports_by_role(target) if target else {}
+        """The target's port for each role that it has."""
+        mapped = {key.strip().lower(): to for key, to in request.channels.items()}
+        self.unused = channels.listed(mapped.pop("unused", ()))
+        """The channels that are to have no role."""
+        if panel.row_part if panel else not target and "dck" in mapped:
+            pins = {pin: to for pin, to in _ROW_CHIP_PINS.items() if pin not in self.ports.values()}
+            mapped = {pins.get(key, key): to for key, to in mapped.items()}
+        given = channels.parse(mapped, target)
+        self.wires = self._own_names() | {self._role(port): to for port, to in given.items()}
+        self.inverted = {role for role in self.ports if panel and self.port(role) in panel.invert}
+        """The roles for which the panel has an inverter."""
+        row_part, scheme = request.row_logic()
+        self.scheme = None if panel else ROW_CHIP if row_part else scheme
+        """Of rows. A named panel's is not insisted on, so that a mismatch can be told."""
+
+    def port(self, role: str) -> str:
+        """What `--map` calls it."""
+        return self.ports.get(role, role)
+
+    def stretch(self, sample: Sample) -> str:
+        """What a sample holds, for a message."""
+        if not sample.is_all:
+            return f"the first {format_time((sample.end - sample.starts[0]) / 1000)}"
+        if self.request.start_ps is not None:
+            return "the stretch that was asked for"
+        return "the capture" if self.request.stop_ps is None else "the capture before --to"
+
+    def _role(self, port: str) -> str:
+        if self.target:
+            roles = {port: role for role, port in self.ports.items()}
+            usual = self.target.inputs
+        else:  # any column chip's name for a pin will do
+            roles = {pin.name: PORTS[pin.role] for part in column_parts() for pin in part.inputs}
+            roles |= {role: role for role in (*PORTS.values(), SERIAL_OUT, *LANES, *ROW_LINES)}
+            usual = (*PORTS.values(), *LANES[:6], *ROW_LINES[:5], "lanes", "addr")
+        if port not in roles:
+            raise unknown_name("input", port, (*usual, "unused"))
+        return roles[port]
+
+    def _own_names(self) -> dict[str, Wire]:
+        """A channel that is called as an unusual port is, such as a panel file's lane."""
+        wires = {}
+        kinds = {PORTS[role]: kind for role, kind in KINDS.items()}
+        for role, port in self.ports.items():
+            is_usual = port == role or any(h.kind is kinds.get(role) for h in hints(port, None, 1))
+            called = [] if is_usual else self.channels.distinct(self.channels.names.called(port))
+            if len(called) == 1:
+                wires[role] = Wire(called[0])
+        return wires
+
+
+def ports_by_role(target: Target) -> dict[str, str]:
+    """Lanes with names of their own take the places of the HUB75 lanes, in order."""
+    if not target.columns:
+        return {port: port for port in target.inputs}
+    ports = {PORTS[role]: pin.name for role, pin in target.columns.pins.items()}
+    if panel := target.panel:
+        lanes = ports.pop(DATA).split(",")
+        roles = lanes if set(lanes) <= set(LANES) else [*LANES, *lanes[len(LANES) :]]
+        ports |= dict(zip(roles, lanes, strict=False)) | {line: line for line in panel.row_ports}
+    return ports

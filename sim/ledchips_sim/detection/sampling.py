@@ -1,0 +1,183 @@
+"""What an analyser's sample rate does to a capture: edges in one sample, and pulses that it lost."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ledchips.datasheet import Edge, Role
+
+from ..rules.findings import Finding, Severity
+from ..signals.order import Order
+from .measure import JUDGED, Beat, Clock, count, middle, share
+from .propose import Reading
+from .request import CLOCK, ENABLE, LATCH, ROW_LINES, ports_by_role
+from .sample import Wave
+from .setup import Setup
+
+_SAMPLES_A_CLOCK = 5
+"""To advise: two for each half of the clock, and one to spare for an uneven duty."""
+_AT_THE_LIMIT = 0.1
+"""The share of a channel's pulses that are one sample wide, beyond which it is not just noise."""
+_SOME = 0.02
+_FEWEST_WORDS = 4
+_AMPLY_SAMPLED = 32
+"""Samples a clock, beyond which not even aliasing is to blame."""
+
+
+class Tie(NamedTuple):
+    """The order that was chosen for some changes in the clock's own sample, and the evidence."""
+
+    order: Order
+    before: int
+    after: int
+    """How many like them came one sample before the clock, and one after."""
+
+
+def ties(reading: Reading) -> list[Tie]:
+    """Where nothing shows the order, the chips' models take their usual one."""
+    beat, sample = reading.beat, reading.beat.clock.sample
+    if not sample.period_ps:
+        return []
+    votes = [beat.clock.leads(sample[wire].changes) for wire in reading.lanes.values()]
+    before, _, after = (sum(each) for each in zip((0, 0, 0), *votes, strict=True))
+    found = [Tie(Order(Role.DATA, Edge.CHANGE, before >= after), before, after)]
+    for edge, times in (Edge.RISE, beat.latch.rises), (Edge.FALL, beat.latch.falls):
+        if (leads := beat.latch_leads(is_rise=edge is Edge.RISE)) is not None:
+            before, _, after = beat.clock.leads(times[:JUDGED])
+            found.append(Tie(Order(Role.LATCH, edge, leads), before, after))
+    return found
+
+
+def with_orders(findings: Iterable[Finding], reading: Reading) -> list[Finding]:
+    """Those on changes in the clock's own sample, with the order that was taken, and why."""
+    hints = {}
+    for (role, _, leads), before, after in ties(reading):
+        why = f"of those in a sample beside it, {before:,} come before and {after:,} after"
+        if before == after:
+            why = "nothing shows otherwise" if role is Role.DATA else "it then ends the word before"
+        hints[f"{role.value}_on_clock_edge"] = (
+            f"it moves in the clock's own sample, and is taken to come {'first' if leads else 'second'}"
+            f", as {why}; sample faster to be sure"
+        )
+    return [
+        replace(each, hint=hints.get(each.rule, each.hint))
+        if each.severity is Severity.UNDECIDED
+        else each
+        for each in findings
+    ]
+
+
+def undersampled(reading: Reading, pin: str, bits: int | None) -> Finding | None:
+    """`bits` is the length of a word, if the user gave it."""
+    beat = reading.beat
+    sample_ps = beat.clock.sample.period_ps
+    if not sample_ps or len(beat.counts) < _FEWEST_WORDS:
+        return None
+    # A lost latch joins whole words, and a command is another length altogether.
+    near = (2 * np.abs(beat.counts - beat.usual) < beat.usual) & (beat.counts != beat.usual)
+    is_uneven = count(near) >= _FEWEST_WORDS - 1 and share(near) > _SOME
+    at_the_limit = _one_sample_wide(beat.clock.wave, sample_ps) > _AT_THE_LIMIT
+    if not ((is_uneven and at_the_limit) or _outruns_clock(reading)):
+        return None
+
+    rate = clock_hz = 1e12 / sample_ps
+    if bits and bits > beat.usual:  # the bursts still last as long as they did
+        gaps = np.diff(beat.clock.rises[:JUDGED])
+        words = max(1, len(reading.enable.rises) / len(beat.ends)) if reading.enable else 1
+        burst_ps = beat.usual / words * float(gaps[gaps < 4 * middle(gaps)].mean())
+        clock_hz = max(1e12 * bits / burst_ps, 2 * rate / _SAMPLES_A_CLOCK)
+    hint = (
+        f"the analyser lost clocks at {_rate(rate)}, so the words are wrong; "
+        f"sample at {_rate(_rounded_up(_SAMPLES_A_CLOCK * clock_hz))} or faster"
+    )
+    return Finding(rule="undersampled", severity=Severity.ERROR, pin=pin, count=1, hint=hint)
+
+
+def _outruns_clock(reading: Reading) -> bool:
+    """Whether the lanes have bits in mid-word that no clock reads, both ones and zeros.
+
+    Some controllers do clear each bit before they set the next, but that hides only zeros.
+    """
+    beat, sample = reading.beat, reading.beat.clock.sample
+    if beat.clock.period > _AMPLY_SAMPLED * sample.period_ps:
+        return False
+
+    # A change in the clock's own sample may be on either side of it, so the clock may read it.
+    def unread(wave: Wave) -> tuple[int, int]:
+        starts, stops = (edges[:JUDGED] for edges in wave.pulses())
+        inside = (beat.places(starts) > 1) & (beat.places(stops) > 1)
+        return count(inside & (beat.clock.count(starts - 1) == beat.clock.count(stops))), len(
+            starts
+        )
+
+    waves = [sample[wire] for wire in reading.lanes.values()]
+    for each in waves, [~wave for wave in waves]:
+        missed, pulses = (sum(n) for n in zip((0, 0), *map(unread, each), strict=True))
+        if missed < max(_FEWEST_WORDS, _SOME * pulses):
+            return False
+    return True
+
+
+def _narrow_roles(reading: Reading) -> list[str]:
+    """Those whose own pulses are one sample wide at times, and which `--deglitch` would harm."""
+    beat, sample = reading.beat, reading.beat.clock.sample
+    if not sample.period_ps:
+        return []
+
+    def whole_words(waves: dict[str, Wave]) -> int:
+        """How many have the usual clocks, and the enable's usual pulses."""
+        after = Beat(Clock(waves[CLOCK], sample), waves[LATCH])
+        pulses = np.diff(np.searchsorted(waves[ENABLE].falls, beat.ends, "right"))
+        return count(after.counts == beat.usual) + count(pulses == usual_pulses)
+
+    control = {CLOCK: beat.clock.wave, LATCH: beat.latch, ENABLE: reading.enable or beat.latch}
+    usual_pulses = beat.pulses_a_word(control[ENABLE])[0]
+    narrow = []
+    for role, wire in reading.wires.items():
+        wave = control.get(role) or sample[wire]
+        if not (spikes := _one_sample_wide(sample[wire], sample.period_ps)):
+            continue
+        if role in control and not (role == ENABLE and reading.enable_is_a_clock):
+            filtered = control | {role: _deglitched(wave, sample.period_ps)}
+            is_narrow = spikes > 1 / 2 or whole_words(filtered) < whole_words(control)
+        else:  # an address line has no pulses of its own
+            is_address = role in ROW_LINES and not (reading.scan and reading.scan.is_shifted)
+            is_narrow = spikes > _AT_THE_LIMIT and not is_address
+        narrow += [role] * is_narrow
+    return narrow
+
+
+def narrow_ports(reading: Reading, setup: Setup) -> list[str]:
+    ports = ports_by_role(setup.target)
+    return [ports[role] for role in _narrow_roles(reading) if role in ports]
+
+
+def deglitched_away(reading: Reading, setup: Setup) -> Finding | None:
+    if not (ports := narrow_ports(reading, setup)):
+        return None
+    hint = "these pulses are real though one sample wide, and --deglitch drops them; leave it out"
+    return Finding(
+        rule="undersampled", severity=Severity.ERROR, pin=",".join(ports), count=1, hint=hint
+    )
+
+
+def _one_sample_wide(wave: Wave, sample_ps: float) -> float:
+    return share(np.diff(wave.changes[: 4 * JUDGED]) < 1.5 * sample_ps)
+
+
+def _deglitched(wave: Wave, sample_ps: float) -> Wave:
+    lasting = np.flatnonzero(np.append(np.diff(wave.changes) >= 1.5 * sample_ps, True))
+    # Every second change leads to the same level.
+    return replace(wave, changes=wave.changes[lasting[np.diff(lasting, prepend=-1) % 2 == 1]])
+
+
+def _rounded_up(value: float) -> float:
+    step = 10 ** math.floor(math.log10(value)) / 2
+    return float(math.ceil(value / step - 1e-9) * step)
+
+
+def _rate(hertz: float) -> str:
+    return f"{hertz / 1e6:.4g} MHz" if hertz >= 1e6 else f"{hertz / 1e3:.4g} kHz"

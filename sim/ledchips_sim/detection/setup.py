@@ -1,0 +1,228 @@
+"""The chain or the panel that a reading is played through, and the channel for each input."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from ledchips import MAX_CHAIN, Datasheet, InputError, Lane, Role, RowScheme, find_part
+from ledchips.panel import Panel, find_fold
+from ledchips.panel.description import COLORS, MAX_ROWS, chips_for
+
+from ..capture.channels import Wire
+from ..picture.layouts import Arrangement, refolded
+from ..signals.target import Target
+from . import causes
+from .propose import Reading
+from .request import (
+    CLOCK,
+    DATA,
+    ENABLE,
+    LANES,
+    LATCH,
+    ROW_CHIP,
+    ROW_LINES,
+    SERIAL_OUT,
+    Known,
+    ports_by_role,
+)
+from .stand_ins import likeliest_part, row_chip, stand_in
+
+LOW, HIGH = Wire(None), Wire(None, True)
+_IDLE = {Role.ENABLE: LOW, Role.CONFIG_CLOCK: LOW, Role.CLEAR: HIGH}
+_HUB75 = LANES[:6]
+
+
+@dataclass(frozen=True)
+class Setup:
+    target: Target
+    found: Mapping[str, Wire]
+    """By port. Any other input is tied off."""
+    like: Datasheet | None = None
+    """The part whose logic was taken, where the traffic chose the target."""
+    arrangement: Arrangement | None = None
+    """Of a panel that the traffic chose."""
+    dummies: int = 0
+    """The clocks of each word that are meant to fall off its end."""
+
+    @property
+    def wires(self) -> dict[str, Wire]:
+        """For each of the target's inputs."""
+        target, idle = self.target, dict[str, Wire]()
+        for chains in target.chains:
+            idle |= {pin.name: _IDLE[role] for role, pin in chains.pins.items() if role in _IDLE}
+        if not target.columns:  # a row chain alone is not held against the columns
+            idle[target.chains[0].pins[Role.ENABLE].name] = HIGH
+        levels = {port: idle.get(port, LOW) for port in target.inputs}
+        return {
+            port: self.found.get(port) or (~level if target.flip & target.mask([port]) else level)
+            for port, level in levels.items()
+        }
+
+    @property
+    def tied_off(self) -> list[str]:
+        return [port for port in self.target.inputs if port not in self.found]
+
+    def listed(self, reading: Reading | None) -> dict[str, Wire]:
+        """With the serial output, where the traffic chose the chain."""
+        serial_out = reading.wires.get(SERIAL_OUT) if reading and self.like else None
+        return self.wires | ({SERIAL_OUT: serial_out} if serial_out else {})
+
+    def arranged(self, arrangement: Arrangement) -> "Setup":
+        return replace(self, target=Target.of_panel(arrangement.panel), arrangement=arrangement)
+
+
+def set_up(
+    reading: Reading,
+    known: Known,
+    *,
+    as_panel: bool = False,
+    image_size: tuple[int, int] | None = None,
+    rows: int | None = None,
+) -> Setup:
+    """`as_panel` makes one even of a chain. `rows` is their number, if the lines do not show it."""
+    sample, target = reading.beat.clock.sample, known.target
+    lanes = reading.lanes
+    moving = {role: wire for role, wire in lanes.items() if sample[wire].moves}
+    is_wide = len(moving) > 1 or (len(lanes) > 1 and bool(reading.scan))
+    if target and (target.panel or not (is_wide or as_panel)):
+        wires = dict(reading.wires)
+        if target.columns and target.columns.lanes == 1 and lanes:  # any lane will do for it
+            role = next(role for role in known.ports if role in (DATA, *LANES))
+            wires[role] = (
+                known.wires.get(role) or moving.get(role) or next(iter((moving or lanes).values()))
+            )
+        elif DATA in lanes:
+            wires.setdefault(LANES[0], lanes[DATA])
+        may_lack = bool(target.panel and causes.panel_mismatch(reading, known))
+        return _checked(Setup(target, _by_port(wires, target)), known, may_lack=may_lack)
+
+    _refuse_no_words(reading, known)
+    request, beat = known.request, reading.beat
+    is_panel = bool(as_panel or request.fold is not None or request.rows or reading.scan)
+    is_panel |= len(lanes) > 1
+    like = likeliest_part(beat, widest=is_panel, plain=causes.is_pwm_protocol(reading))
+    part = find_part(request.chip) if request.chip else stand_in(like)
+    like = part if request.chip else like
+    dummies = beat.dummies * (is_panel and not request.chain)
+    bits = request.chain * part.width if request.chain else beat.usual - dummies
+    if bits > MAX_CHAIN * part.width:
+        raise InputError(
+            f"words of {bits:,} clocks are too long for LED chips, so this looks like another bus; "
+            "if it is not, map the clock and the latch"
+        )
+    wires = dict(reading.wires)
+    if not is_panel:
+        target = Target.of_chain(part, -(-bits // part.width), bits)
+        wires |= {DATA: wire for wire in lanes.values()}
+        return _checked(Setup(target, _by_port(wires, target), like), known)
+
+    wires |= {LANES[0]: lanes[DATA]} if DATA in lanes else {}
+    if reading.enable_is_inverted:
+        wires[ENABLE] = ~wires[ENABLE]
+    if reading.scan and not any(role in known.wires for role in ROW_LINES):
+        wires |= reading.scan.lines
+    flat = _flat_panel(reading, known, part, bits, image_size, rows)
+    arrangement = Arrangement(flat)
+    if request.fold is not None:
+        fold = find_fold(request.fold)
+        arrangement = Arrangement(refolded(flat, fold), (fold,) * bool(fold.number))
+    target = Target.of_panel(arrangement.panel)
+    return Setup(target, _by_port(wires, target), like, arrangement, dummies)
+
+
+def set_up_rows_alone(known: Known) -> Setup:
+    """A row chain has no latch to judge its channels by, so it goes by names."""
+    channels, target, wires = known.channels, known.target, dict(known.wires)
+    assert target
+    aliases = channels.capture.aliases
+    taken = {aliases[wire.channel] for wire in wires.values() if wire.channel}
+    taken |= {aliases[channel] for channel in known.unused}
+    for port, candidates in channels.names.match(target, wires).items():
+        free = channels.distinct(name for name in candidates if aliases[name] not in taken)
+        if len(free) > 1:
+            raise channels.error(port, f"{port} could be {' or '.join(free[:8])}")
+        wires |= {port: Wire(name) for name in free}
+    return _checked(Setup(target, wires), known)
+
+
+def _by_port(wires: Mapping[str, Wire], target: Target) -> dict[str, Wire]:
+    return {port: wires[role] for role, port in ports_by_role(target).items() if role in wires}
+
+
+def _checked(setup: Setup, known: Known, *, may_lack: bool = False) -> Setup:
+    """With `may_lack`, row lines have no channel because the traffic is for another panel."""
+    target, panel = setup.target, setup.target.panel
+    optional = {pin.name for c in target.chains for role, pin in c.pins.items() if role in _IDLE}
+    if panel:
+        lanes = {lane.port for lane in panel.lanes}
+        optional |= lanes if lanes & setup.found.keys() else set()
+        optional |= set(panel.row_ports * may_lack)
+    for port in setup.tied_off:
+        if port == DATA and not known.target:
+            cause = "no channel moves as data does, or has its usual name (for a panel, map lanes=)"
+            raise known.channels.error(port, cause)
+        if port not in optional:
+            raise known.channels.error(port, f"no channel fits, or has a usual name for {port}")
+    return setup
+
+
+def _refuse_no_words(reading: Reading, known: Known) -> None:
+    beat, request = reading.beat, known.request
+    since = -(1 << 62) if request.start_ps is None else request.start_ps
+    if beat.usual and beat.ends[-1] > since:
+        return
+    clock, latch = (known.channels.spelled(reading.wires[role]) for role in (CLOCK, LATCH))
+    waves = {clock: beat.clock.wave, latch: beat.latch}
+    mend = "check the probes, or map the clock and the latch"
+    if (request.start_ps, request.stop_ps) != (None, None):
+        mend = "take a longer stretch with --from and --to"
+    for name, wave in waves.items():
+        if not (wave.changes > since).any():
+            raise InputError(f"{name} never moves in {known.stretch(beat.clock.sample)}; {mend}")
+    raise InputError(f"no word is clocked by {clock} and latched by {latch}; {mend}")
+
+
+def _flat_panel(
+    reading: Reading,
+    known: Known,
+    part: Datasheet,
+    bits: int,
+    image_size: tuple[int, int] | None,
+    rows: int | None,
+) -> Panel:
+    scan, request = reading.scan, known.request
+    if not scan and (request.rows or reading.has_row_clock):
+        which = "such scheme" if request.rows else "scheme that replay knows"
+        raise InputError(
+            f"the row lines go through no whole scan of any {which}; "
+            "name the --panel, or capture for longer"
+        )
+    rows = rows or (scan.rows if scan else 1)
+    # With no lane to go by, the commonest kind of panel is taken.
+    places = [LANES.index(role) if role in LANES else 0 for role in reading.lanes] or [0, 1, 5]
+    width, height = image_size or (0, 0)
+    # Lanes may be dark or not probed, a line may be stuck, and a capture may be short.
+    if width == bits and not height % 2 and max(places) < len(_HUB75) and request.fold is None:
+        lines = RowScheme.BINARY.ports(height // 2)
+        is_wired = scan and scan.scheme == RowScheme.BINARY and set(lines) <= reading.wires.keys()
+        may_be_more = is_wired or (scan and not scan.goes_round)
+        if (
+            rows < height // 2 <= MAX_ROWS
+            and may_be_more
+            and (height > rows * 2 or max(places) > 2)
+        ):
+            rows = height // 2
+        if rows == height // 2 and (scan or len(places) > 2):
+            places = [0, 1, 5]
+    step = 1 if any(place % 3 for place in places) else 3
+    lanes = range(0, max(places) // 3 * 3 + 3, step)
+    row_part = request.row_logic()[0]
+    if scan and scan.scheme == ROW_CHIP:
+        row_part = row_part or stand_in(row_chip())
+    return Panel(
+        column_chip=request.chip or part,
+        lanes=tuple(Lane(LANES[n], list(COLORS)[n % 3], y=n // 3 * rows) for n in lanes),
+        rows=rows,
+        row_chip=row_part,
+        row_scheme=RowScheme(scan.scheme) if scan and not row_part else RowScheme.BINARY,
+        **chips_for(bits, part),
+    )

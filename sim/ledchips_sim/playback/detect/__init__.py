@@ -1,1 +1,0 @@
-"""Working out what a capture holds: names are hints, and behaviour is proof."""
