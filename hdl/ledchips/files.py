@@ -25,7 +25,9 @@ _EXTENSIONS = {
     "JSON": ".json",
     "XML": ".xml",
     "Verilog": ".v .sv .vh .svh",
-    "another waveform format": ".ghw .lxt .lxt2 .vzt .fsdb .wlf .vpd .evcd .sr .sal .dsl",
+    "another waveform format": (
+        ".ghw .lxt .lxt2 .vzt .fsdb .wlf .vpd .evcd .sr .sal .logicdata .dsl .kvdat"
+    ),
     "another picture format": ".jpg .jpeg .bmp .tif .tiff .webp .avif .heic .ico .ppm .pgm .pbm",
     "a film": ".mp4 .webm .avi .mov .mkv",
     "a document": ".pdf .html .htm",

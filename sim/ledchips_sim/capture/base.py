@@ -3,12 +3,14 @@
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
 from pathlib import Path
 
 from ledchips.errors import InputError, unknown_name
 
 from ..signals.trace import MAX_CHANNELS, Block
 from .condense import in_blocks
+from .timebase import MAX_TIME_PS, TOO_LONG
 
 Progress = Callable[[float], None]
 
@@ -73,6 +75,13 @@ def no_logic_channels(path: Path, analog: Sequence[str]) -> InputError:
             f"{path} has only analog levels, such as those of {analog[0][:40]}; {EXPORT_DIGITAL}"
         )
     return InputError(f"{path} has no logic channels; save it with digital channels on")
+
+
+def check_length(path: Path, samples: int, period_ps: Fraction) -> None:
+    if not samples:
+        raise InputError(f"{path} holds no samples; capture again")
+    if samples * period_ps > MAX_TIME_PS:
+        raise InputError(f"{path} lasts {TOO_LONG}; check its sample rate")
 
 
 def _with_unique_names(signals: Iterable[tuple[str, int]]) -> dict[str, int]:

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..signals.trace import Block, Levels
+from ..signals.trace import Block, Levels, Times
 from .base import EXPORT_DIGITAL, Capture, Progress
 from .condense import condense
 from .csv_cells import NUMBER, UNKNOWN, meanings, split_cells
@@ -55,7 +55,7 @@ class CsvCapture(Capture):
     def _rows(self, signals: Sequence[int], progress: Progress) -> Iterator[Block]:
         layout = self._layout
         clock = Clock(layout.unit_ps)
-        count = 0
+        count, sample = 0, None
         for cells in self._cells(progress):
             rows = len(cells) // layout.width
             if layout.time_column is None:
@@ -66,6 +66,8 @@ class CsvCapture(Capture):
                     whole, fraction = parse_stamps(stamps[:1])
                     clock.origin = (whole[0], fraction[0])
                 times = clock.read(stamps)
+                if layout.truncated and layout.period_ps:
+                    times, sample = _untruncated(times, sample, layout.period_ps, layout.unit_ps)
             levels, unknown = np.zeros((2, rows), np.uint32)
             for channel, column in enumerate(signals):
                 level = _levels(cells[column :: layout.width])
@@ -78,6 +80,24 @@ class CsvCapture(Capture):
             if layout.time_column is None:
                 end = round(count * layout.unit_ps)
             yield Block(np.array([end]), levels[-1:], unknown[-1:])
+
+
+def _untruncated(
+    times: Times, previous: int | None, period_ps: Fraction, unit_ps: Fraction
+) -> tuple[Times, int]:
+    """The true times of sigrok's rows, and the last one's sample. `previous` is the one before.
+
+    sigrok divides in floating point and drops the fraction, so a time is up to a whole unit early:
+    at 1 MHz, samples 248 and 249 are both at 248 µs. Each row is therefore the first sample that
+    is no earlier than its time, and later than the row before.
+    """
+    rows = np.arange(len(times))
+    earliest = np.ceil((times - 0.5) / float(period_ps)).astype(np.int64)  # to the nearest ps
+    if previous is not None:
+        earliest[0] = max(earliest[0], previous + 1)
+    samples = np.maximum.accumulate(earliest - rows) + rows
+    latest = times + int(unit_ps)  # which binds only in a file that was edited
+    return np.minimum(ticks_to_ps(samples, period_ps), latest), int(samples[-1])
 
 
 def _levels(cells: Fields) -> Levels:

@@ -49,6 +49,8 @@ class Layout:
     first_is_zero: bool
     """Whether times count from the first row."""
     rows_are_samples: bool
+    truncated: bool
+    """Whether the times were cut down to whole units, as sigrok's are after version 0.5."""
 
 
 @dataclass(frozen=True)
@@ -136,6 +138,8 @@ def read_layout(head: Chunk, period_ps: Fraction | None = None) -> Layout:
         unit, first_is_zero = header.period, True
     else:
         unit, first_is_zero = _time_unit(header, times, delimiter)
+    in_sigroks_unit = header.period is not None and unit == _sigroks_unit(header.period)
+    truncated = header.by_sigrok and in_sigroks_unit and not first_is_zero
     # A damaged first row must be reported, not passed over as a title.
     while start - 1 > header.last_line and header.labels_times and not is_comment(lines[start - 1]):
         start -= 1
@@ -152,6 +156,7 @@ def read_layout(head: Chunk, period_ps: Fraction | None = None) -> Layout:
         unit,
         first_is_zero,
         rows_are_samples,
+        truncated,
     )
 
 
@@ -212,6 +217,11 @@ def _names(
     }
 
 
+def _sigroks_unit(period_ps: Fraction) -> Fraction:
+    """sigrok counts in the largest unit that is no longer than a sample."""
+    return next(unit for unit in UNIT_PS.values() if unit <= period_ps)
+
+
 def _time_unit(header: Header, times: _Column, delimiter: str) -> tuple[Fraction, bool]:
     """What the times count, and whether they count from the first row."""
     if is_date(times.cells[0]):
@@ -236,9 +246,9 @@ def _time_unit(header: Header, times: _Column, delimiter: str) -> tuple[Fraction
         raise header.error(f"the times count samples, at no known rate; {ASK_FOR_RATE}")
     unit = period if name == SAMPLES else UNIT_PS.get(name or "")
     if header.by_sigrok and period:
-        # sigrok counts in the largest unit that is no longer than a sample. Version 0.5 also starts
-        # at one period and rounds the period down to whole units, which at 24 MHz loses 1.6%.
-        own = next(unit for unit in UNIT_PS.values() if unit <= period)
+        # Version 0.5 starts at one period, and rounds the period down to whole units, which at
+        # 24 MHz loses 1.6%.
+        own = _sigroks_unit(period)
         if stated in ("", "sample_rate") or unit == own:
             step = period // own
             return (period / step, True) if times.numbers[:1] == [step] else (own, False)

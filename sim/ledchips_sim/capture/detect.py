@@ -12,6 +12,8 @@ from .timebase import SECOND_PS
 
 _HEAD_BYTES = 4096
 _FST = rb"(?s)\0{7}\x01\x49|\xfe\0{3}.{13}\x1f\x8b"
+_KINGST = rb"(\xef\xbb\xbf)?(<\?xml[^>]*>)?\s*<settings\b"
+_LOGICDATA = rb"(?s)\x7f.{0,8}Data save2"  # a version and the title's length stand between
 _VCD = r"(?im)^\s*\$(date|version|comment|timescale|scope|var)\b"
 _NEAR_MISSES = {
     b"<SALEAE>": "a Saleae binary export; export the data as CSV",
@@ -23,11 +25,15 @@ _NEAR_MISSES = {
     b"7z\xbc\xaf": "packed with 7-Zip; unpack it",
     b"version https://git-lfs": "a Git LFS pointer; run: git lfs pull",
 }
+_OTHER_ARCHIVES = {
+    "meta.json": "a Saleae .sal file; in Logic 2 choose File > Export Data, as CSV",
+    "[Content_Types].xml": "an Office document; save it as CSV",
+}
 
 
 def open_capture(path: StrPath, *, sample_rate_hz: float | None = None) -> Capture:
-    """Open a sigrok session, VCD, FST or CSV file, reading no more than it takes to name its
-    channels and its sample period. A fault further on is raised by `Capture.blocks`.
+    """Open a sigrok, DSView, Kingst, VCD, FST or CSV file, reading no more than it takes to name
+    its channels and its sample period. A fault further on is raised by `Capture.blocks`.
     The file may be gzipped, and `-` is standard input.
 
     `sample_rate_hz` overrides the sample period, and 0 takes the file's times as exact. It moves no
@@ -48,15 +54,19 @@ def _open(source: Source, period_ps: Fraction | None) -> Capture:
     if not head:
         raise InputError(f"{path} is empty; save the capture again")
     if head.startswith((b"PK\3\4", b"PK\5\6")):
-        from .sigrok import SigrokSession
+        return _open_zip(source.seekable(), period_ps)
+    if re.match(_KINGST, head):
+        from .kingst import KingstCapture
 
-        return SigrokSession(source.seekable(), period_ps)
+        return KingstCapture(source.seekable(), period_ps)
     if re.match(_FST, head):
         require_extra("replay", "lz4")
         require_part("replay", "pywellen", "Linux and macOS", "save the waveform as VCD")
         from .fst import FstCapture
 
         return FstCapture(source.seekable())
+    if re.match(_LOGICDATA, head):
+        raise InputError(f"{path} is a Saleae .logicdata file; in Logic 1, export the data as CSV")
     for magic, what in _NEAR_MISSES.items():
         if head.startswith(magic):
             raise InputError(f"{path} is {what}")
@@ -72,3 +82,22 @@ def _open(source: Source, period_ps: Fraction | None) -> Capture:
     from .csv import CsvCapture
 
     return CsvCapture(source, period_ps)
+
+
+def _open_zip(source: Source, period_ps: Fraction | None) -> Capture:
+    from .archive import open_archive
+
+    with open_archive(source) as archive:
+        if "metadata" in archive.members:
+            from .sigrok import SigrokSession
+
+            return SigrokSession(archive, period_ps)
+        if "header" in archive.members:
+            from .dsview import DsviewSession
+
+            return DsviewSession(archive, period_ps)
+    what = next(
+        (what for name, what in _OTHER_ARCHIVES.items() if name in archive.members),
+        "a zip archive but no sigrok or DSView session; unpack it and name the capture inside",
+    )
+    raise InputError(f"{source.path} is {what}")

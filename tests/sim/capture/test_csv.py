@@ -157,6 +157,29 @@ def test_the_drift_of_sigroks_time_column_is_undone(saved, decode):
     assert decode(saved(text)) == [(0, "00"), (41_667, "10"), (10**12, "00")]
 
 
+@pytest.mark.parametrize(
+    ("hertz", "unit", "scale"),
+    [(1000, "milli", 1e3), (10**6, "micro", 1e6), (500_000, "micro", 1e6), (999_999, "micro", 1e6)]
+    + [(hertz, "nano", 1e9) for hertz in (24_000_000, 10**8, 10**9)],
+)
+@pytest.mark.parametrize("chunk", [300, 1 << 18])
+def test_later_sigroks_truncated_times_are_restored(
+    saved, decode, monkeypatch, hertz, unit, scale, chunk
+):
+    monkeypatch.setattr("ledchips_sim.capture.text.CHUNK_CHARS", chunk)
+    # Rows may be left out where the times still tell the samples apart.
+    samples = range(1100) if hertz >= scale else [0, *range(3, 3000, 3)]
+    rows = "".join(f"{int(n / hertz * scale)},{n % 2}\n" for n in samples)
+    head = f"; libsigrok 0.6.0-git\n; Samplerate: {hertz} Hz\n{unit}seconds,logic\n"
+    assert decode(saved(head + rows)) == [(round(n * 10**12 / hertz), str(n % 2)) for n in samples]
+
+
+def test_only_sigroks_times_are_moved_and_by_one_unit_at_most(saved, decode):
+    text = "; Samplerate: 1 MHz\nmicroseconds,a\n0,0\n5,1\n5,0\n5,0\n5,1\n7,0\n20,1\n"
+    assert [time // 10**6 for time, _ in decode(saved(text))] == [0, 5, 7, 20]
+    assert [time // 10**6 for time, _ in decode(saved("; libsigrok\n" + text))] == [0, 5, 8, 20]
+
+
 def test_analog_columns_are_left_out(saved, decode):
     path = saved("Time [ns],a,volts,b\n0,0,3.29,1\n5,1,0,1\n9,1,-1e-3,0\n")
     assert open_capture(path).channels == ("a", "b")

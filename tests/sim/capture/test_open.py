@@ -19,6 +19,8 @@ CSV = "Time [s],a,b\n0,0,1\n1,1,1\n2,1,0\n"
         (b"Dear reader,\nthis is a letter.\n", "no known format"),
         (random.Random(1).randbytes(5000), "no known format"),
         (b"<SALEAE>\0\0\0\0", "Saleae binary export"),
+        (b"\x7f\x01\x13\x01\x0aData save2\x01\x18", "Saleae .logicdata file"),
+        (b"\x7f\x01\x0aData save2\x01\x15", "Saleae .logicdata file"),
         (gzip.compress(gzip.compress(CSV.encode())), "gzip twice"),
         (gzip.compress(CSV.encode())[:-9], "truncated or damaged gzip"),
         (gzip.compress(b""), "is empty"),

@@ -1,7 +1,9 @@
+import re
 import subprocess
 from itertools import pairwise
 
 import pytest
+from conftest import beside
 
 from ledchips_sim.capture import open_capture
 
@@ -100,3 +102,27 @@ def test_only_the_sampled_recordings_have_a_period(recordings):
             periods[path.name] = capture.sample_period_ps
     sampled = {"rpi-64x32-8mhz.csv": 125_000, "rpi-64x32-late-start.csv": 10_000}
     assert {name: period for name, period in periods.items() if period} == sampled
+
+
+def test_dsviews_demo_holds_i2c(captures, decode):
+    path = beside(captures, "faults") / "dsview-demo.dsl"
+    capture = open_capture(path)
+    assert (len(capture.channels), capture.sample_period_ps) == (16, 40_000)
+    events = {"1101": "S", "0111": "P", "0001": "0", "1011": "1"}  # SDA and SCL, before and after
+    steps = pairwise(decode(path, ["SDA", "SCL"]))
+    traffic = "".join(events.get(before + now, "") for (_, before), (_, now) in steps)
+    # Whole bytes with their acknowledges, and the clock's rise before a stop or a new start.
+    assert re.fullmatch(r"((S([01]{9})+[01])+P)+", traffic)
+
+
+def test_kingst(captures, decode):
+    path = beside(captures, "frame-memory") / "bad-rpi-fm6373-real.kvdat"
+    assert " ".join(open_capture(path).channels) == "A B C D E R0 G0 B0 R1 G1 B1 CLK LAT OE"
+    samples = [(time // 20_000, level) for time, level in decode(path, ["E"])]
+    assert samples == [(0, "1"), (48, "0"), (370_918, "1"), (373_544, "0"), (741_711, "0")]
+
+
+def test_later_sigroks_csv_loses_no_clock(captures, decode):
+    instants = decode(beside(captures, "faults") / "sigrok-git-times.csv.gz", ["clk"])
+    widths = [end - start for (start, level), (end, _) in pairwise(instants) if level == "1"]
+    assert widths == [10**6] * 200 * 8

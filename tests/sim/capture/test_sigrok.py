@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from ledchips_sim.capture import open_capture, sigrok
+from ledchips_sim.capture import archive, open_capture, sigrok
 from ledchips_sim.capture.timebase import samples_to_ps
 
 METADATA = """[global]
@@ -28,10 +28,10 @@ INSTANTS = [(0, "10"), (2_000_000, "01"), (4_000_000, "11"), (5_000_000, "11")]
 def session(tmp_path):
     def write(changes=(), method=zipfile.ZIP_DEFLATED):
         members = {"version": "2", "metadata": METADATA, "logic-1-1": SAMPLES, **dict(changes)}
-        with zipfile.ZipFile(tmp_path / "capture", "w", method) as archive:
+        with zipfile.ZipFile(tmp_path / "capture", "w", method) as file:
             for name, content in members.items():
                 if content is not None:
-                    archive.writestr(name, content)
+                    file.writestr(name, content)
         return tmp_path / "capture"
 
     return write
@@ -109,10 +109,9 @@ def test_one_huge_member_streams_without_drift(session):
     ("changes", "expected"),
     [
         ({"metadata": None, "meta.json": "{}"}, "Saleae .sal"),
-        ({"metadata": None, "header": ""}, "DSView .dsl"),
-        ({"metadata": None}, "no sigrok session"),
+        ({"metadata": None}, "no sigrok or DSView session"),
         ({"metadata": "nonsense"}, "member metadata is not sigrok's"),
-        ({"metadata": " " * (sigrok.MAX_METADATA_BYTES + 1)}, "metadata is over the limit"),
+        ({"metadata": " " * (archive.MAX_METADATA_BYTES + 1)}, "metadata is over the limit"),
         ({"version": "3"}, "version '3'"),
         ({"logic-1-1": None}, "lacks its member logic-1"),
         ({"logic-1-3": SAMPLES}, "lacks its member logic-1-2"),
@@ -132,7 +131,7 @@ def test_faults(session, refusal, changes, expected):
 
 @pytest.mark.parametrize("limit", ["MAX_MEMBERS", "MAX_UNPACKED_BYTES"])
 def test_limits(session, refusal, monkeypatch, limit):
-    monkeypatch.setattr(sigrok, limit, 2)
+    monkeypatch.setattr(archive, limit, 2)
     assert "over the limit" in refusal(session())
 
 

@@ -10,6 +10,7 @@ import zipfile
 from pathlib import Path
 
 import pytest
+from analyser_files import dsl, kvdat
 
 from ledchips import InputError
 from ledchips_sim.capture import open_capture, sigrok, source, text
@@ -30,6 +31,8 @@ CONTENTS = {
     "vcd": b"$timescale 1ns $end $var wire 1 ! a $end $enddefinitions $end\n"
     + b"".join(b"#%d %d!\n" % (at, at % 2) for at in range(5000)),
     "sr": session(),
+    "dsl": dsl({0: [0, 1] * 5000}, block_bytes=100),
+    "kvdat": kvdat({0: [0, 1] * 5000}),
     "fst": FST.read_bytes(),
 }
 
