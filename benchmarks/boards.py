@@ -65,9 +65,9 @@ def row(texts: list[str] | tuple[str, ...]) -> str:
 def main() -> int:
     table = row(HEADINGS) + row(["---", "---", *["--:"] * (len(HEADINGS) - 2)])
     passed = True
-    # Relatives whose limits are another's build alike, so one of each width stands for the rest.
+    # Relatives whose limits are another's build alike, so one stands for all with its ports.
     relatives = {
-        (part.limits_from or part.name, part.width): part for part in map(find_part, RELATIVES)
+        (part.limits_from or part.name, part.ports): part for part in map(find_part, RELATIVES)
     }
     for chip, board in (*product(CHIPS, BOARDS), *product(relatives.values(), BOARDS[:1])):
         with tempfile.TemporaryDirectory() as folder:

@@ -25,6 +25,7 @@ PORTS = {
     **dict.fromkeys(("sct2210", "sct2024", "sct2026", "sct2027"), "clk sdi la oe_n > out_n:16 sdo"),
     **dict.fromkeys(("mbi5026", "stp16cp05", "icn2037", "fm6124"), SINK),
     **dict.fromkeys(("fm6126a", "icn2038s"), f"{SINK} cfg:32"),
+    "fm6127": f"{SINK} cfg:48",
     "mbi5124": f"{SINK} cfg:16",
 }
 

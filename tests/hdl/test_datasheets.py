@@ -48,6 +48,14 @@ def test_borrowed_limits_are_only_warnings():
     } | {"enable_width": 50}
 
 
+def test_fm6127_is_fm6126a_with_a_third_register():
+    part, model = find_part("fm6127"), find_part("fm6126a")
+    writes = [(write.length, *write.advised) for write in part.commands.writes]
+    assert writes == [(11, 0xFFCE), (12, 0xE062), (10, 0x5F00)]
+    assert "borrowed from FM6126A" in part.borrowing and not part.packages and not part.drive
+    assert [limit.warning_ns for limit in part.limits] == [limit.safe_ns for limit in model.limits]
+
+
 @pytest.mark.parametrize("chip", ALL_PARTS)
 def test_every_wire_is_on_one_pin_of_every_package(chip):
     ports = [port for port in chip.datasheet.ports if port.role is not Role.CONFIG]

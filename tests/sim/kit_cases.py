@@ -167,7 +167,7 @@ async def every_column_chip(dut, chip):
     driver, monitor, checker = await attach(chip, dut, chain=2)
     if commands := chip.datasheet.commands:
         await driver.initialise()
-        assert [write.register for write in monitor.registers] == [1, 2][: len(commands.writes)]
+        assert [write.register for write in monitor.registers] == [1, 2, 3][: len(commands.writes)]
     await driver.write(0xC0DE)
     await driver.enable()
     assert (monitor.words, monitor.lit, checker.findings) == ([0xC0DE], 0xC0DE, [])

@@ -9,8 +9,9 @@ are only warnings; it has no power-on reset to rely on.
 
 from dataclasses import replace
 
-from .. import intervals
-from ..datasheet import Datasheet, Limit, Role
+from ..datasheet import Datasheet, Role
+from ..intervals import ENABLE_WIDTH
+from ._borrowing import borrowed_from
 from .sct2167 import DATASHEET as _MODEL
 
 # name: outputs, absolute maximum in mA, shortest enable pulse in ns, whether it also runs at 3.3 V
@@ -26,26 +27,20 @@ _GUIDE = {
 
 
 def _part(name: str, width: int, max_ma: int, enable_ns: int, low_supply: bool) -> Datasheet:
-    shortest = {limit.interval: limit.safe_ns for limit in _MODEL.limits}
-    shortest[intervals.ENABLE_WIDTH] = enable_ns
+    borrowed = borrowed_from(_MODEL)
     return replace(
-        _MODEL,
+        borrowed,
         name=name,
         summary=f"{width}-bit constant-current sink driver, {max_ma} mA absolute maximum",
         ports=tuple(
             replace(port, width=width) if port.role is Role.OUTPUTS else port
             for port in _MODEL.ports
         ),
-        power_on_reset=False,
-        packages=(),
-        limits=tuple(Limit(interval, warning_ns=ns) for interval, ns in shortest.items()),
-        limits_from=_MODEL.name,
-        odd_stagger_ns=0,
-        drive=None,
+        limits=tuple(
+            replace(limit, warning_ns=enable_ns) if limit.interval == ENABLE_WIDTH else limit
+            for limit in borrowed.limits
+        ),
         absolute_max_ma=max_ma,
-        slowest_clock_edge_ns=None,
-        schmitt_inputs=False,
-        clock_filter_advised=False,
         supply_volts=_MODEL.supply_volts if low_supply else (4.5, 5.5),
     )
 

@@ -126,3 +126,14 @@ def test_later_sigroks_csv_loses_no_clock(captures, decode):
     instants = decode(beside(captures, "faults") / "sigrok-git-times.csv.gz", ["clk"])
     widths = [end - start for (start, level), (end, _) in pairwise(instants) if level == "1"]
     assert widths == [10**6] * 200 * 8
+
+
+def test_fm6127s_start_up(captures, cli):
+    path = beside(captures, "faults") / "fm6127-start-up.vcd.gz"
+    status, output, _ = cli("replay", path, "--chip", "fm6127", "--strict")
+    assert status == 0
+    assert re.findall(r"(\d) = ([0-9A-F]{4})", output) == [
+        ("1", "FFCE"),
+        ("2", "E062"),
+        ("3", "5F00"),
+    ]
