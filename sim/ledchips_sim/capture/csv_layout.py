@@ -203,7 +203,11 @@ def _names(
                 "head each with its name"
             )
         labels = header.listed_names or [""] * len(channels)
-        if len(labels) == len(columns):  # a spreadsheet has made the list a row of labels
+        # A spreadsheet may have made the list a row of labels. If a channel's name then stands over
+        # the times, a column was deleted.
+        if len(labels) == len(columns) and (
+            not times or unit_in_label(labels[times.index]) is not None
+        ):
             labels = [labels[column.index] for column in channels]
         matched = len(labels) == len(channels)
     else:

@@ -180,6 +180,10 @@ def test_only_sigroks_times_are_moved_and_by_one_unit_at_most(saved, decode):
     assert [time // 10**6 for time, _ in decode(saved("; libsigrok\n" + text))] == [0, 5, 8, 20]
 
 
+def test_a_deleted_column_does_not_shift_sigroks_names(saved, refusal):
+    assert "do not match the names" in refusal(saved(SIGROK + "nanoseconds,logic\n0,0\n80,1\n"))
+
+
 def test_analog_columns_are_left_out(saved, decode):
     path = saved("Time [ns],a,volts,b\n0,0,3.29,1\n5,1,0,1\n9,1,-1e-3,0\n")
     assert open_capture(path).channels == ("a", "b")
