@@ -1,25 +1,39 @@
 """Holding a picture against the one that was meant."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import StrEnum
 
 import numpy as np
 
 from ledchips import InputError
 from ledchips.files import StrPath, check_extension, replacing
 from ledchips.panel import Panel
+from ledchips.panel.description import COLORS
 
 from ..rules.findings import Finding, Severity
-from .drawing import BOARD_GREY, Pixels, draw, encode
+from .drawing import Pixels, encode, labelled
 from .explain import Cause, explain
+from .image_doubts import image_doubt
 from .images import ImageLike, image_pixels, unscaled
 from .light import Light, in_sent_order
 from .match import Mapping, Match
+from .placement import Judgement
 from .tone import Marks
 
-__all__ = ["Comparison"]
+__all__ = ["Comparison", "PictureVerdict"]
 
 _MARK = 255, 0, 255
+_TONE = "tone_differs"
+_LEVELS_SHOWN = 5
+_NEGATIVE = "the image's negative, so check whether the data is inverted"
+
+
+class PictureVerdict(StrEnum):
+    SAME = "same"
+    TONE = "tone"
+    """Every LED is in its place, but the levels do not follow a rising curve."""
+    DIFFERENT = "different"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,11 +41,17 @@ class Comparison:
     """True if the picture is the one that was meant."""
 
     findings: tuple[Finding, ...]
-    """`picture_differs`, or in its place the mistakes that account for the difference."""
+    """`picture_differs`, or the mistakes that account for the difference; or `tone_differs`."""
     differs: Marks
     """Indexed [y, x]."""
     meant: Pixels
     seen: Pixels
+
+    @property
+    def verdict(self) -> PictureVerdict:
+        if any(finding.rule != _TONE for finding in self.findings):
+            return PictureVerdict.DIFFERENT
+        return PictureVerdict.TONE if self.findings else PictureVerdict.SAME
 
     def __bool__(self) -> bool:
         return not self.findings
@@ -40,11 +60,10 @@ class Comparison:
         return "\n".join(map(str, self.findings)) or "the picture is the one that was meant"
 
     def save_png(self, path: StrPath, *, scale: int = 8) -> None:
-        """From the top: the image, the picture, and the differences on a dimmed image."""
+        """Three labelled panes: the image, the picture, and the differences on a dimmed image."""
         check_extension(path, "PNG")
         where = np.where(self.differs[..., None], _MARK, self.meant // 4).astype(np.uint8)
-        gap = np.full((2, *self.meant.shape[1:]), BOARD_GREY, np.uint8)
-        image = draw(np.vstack((self.meant, gap, self.seen, gap, where)), scale)
+        image = labelled({"expected": self.meant, "seen": self.seen, "difference": where}, scale)
         with replacing(path) as scratch:
             image.save(scratch, "PNG")
 
@@ -57,39 +76,108 @@ def compare(
     unprobed_lanes: Sequence[int],
 ) -> Comparison:
     """Lanes that the capture lacks are not judged, nor rows partly in it, if others are left."""
-    given = image_pixels(image)
-    meant = unscaled(given, panel.width, panel.height)
+    given, size = image_pixels(image), (panel.width, panel.height)
+    meant = unscaled(given, *size)
     if meant is None:
         raise InputError(
             f"the image is {given.shape[1]}x{given.shape[0]} and the panel "
             f"{panel.width}x{panel.height}; give an image with one pixel an LED"
+            + image_doubt(image, size)
         )
     unsure_rows = unsure_rows if len(unsure_rows) < panel.rows else ()
-    match, mapping = (
-        Match(in_sent_order(panel, light.lit), meant, unsure_rows, unprobed_lanes),
-        Mapping.of(panel),
-    )
-    wrong = match.wrong(mapping)
-    differs = np.zeros(meant.shape[:2], bool)
-    differs[mapping.y[wrong], mapping.x[wrong]] = True
-
+    seen = in_sent_order(panel, light.lit)
+    match, mapping = Match(seen, meant, unsure_rows, unprobed_lanes), Mapping.of(panel)
+    judgement = match.judge(mapping)
     steps, left = explain(match, panel)
+    marks = judgement.misplaced
+    if not marks.any():
+        marks = judgement.off_curve
+    if steps and not marks.any():  # the mistake passed for a rising curve
+        marks = match.inexact(mapping)
+    differs = np.zeros(meant.shape[:2], bool)
+    differs[mapping.y[marks], mapping.x[marks]] = True
+
     causes = [cause for step in steps for cause in step.causes]
+    if steps:
+        judgement = match.judge(steps[-1].mapping)
+    brightness = light.brightness(panel)
     if left:
-        if steps:
-            wrong = match.wrong(steps[-1].mapping)
-        causes.append(_what_differs(panel, mapping, wrong, light, bool(steps)))
-    findings = tuple(
-        Finding(rule=cause.rule, severity=Severity.ERROR, pin=cause.pin, count=1, hint=cause.hint)
+        causes.append(_what_differs(panel, mapping, judgement, light, bool(steps)))
+    elif judgement.off_curve.any():
+        causes.append(_tone_differs(panel, judgement, 255 * brightness.max()))
+
+    findings = [
+        Finding(
+            rule=cause.rule,
+            severity=Severity.WARNING if cause.rule == _TONE else Severity.ERROR,
+            pin=cause.pin,
+            count=1,
+            hint=cause.hint,
+        )
         for cause in causes
+    ]
+    if findings:
+        doubts = image_doubt(image, size)
+        negative = Match(seen.max() - seen, meant, unsure_rows, unprobed_lanes).judge(mapping)
+        if negative.tone and not (negative.misplaced | negative.off_curve).any():
+            doubts = f"; the picture is {'also ' * bool(steps)}{_NEGATIVE}{doubts}"
+        findings[-1] = replace(findings[-1], hint=findings[-1].hint + doubts)
+    return Comparison(tuple(findings), differs, meant, encode(brightness, 1))
+
+
+def _ports(panel: Panel, marks: Marks) -> str:
+    return ",".join(lane.port for number, lane in enumerate(panel.lanes) if marks[:, number].any())
+
+
+def _too_plain(panel: Panel, other_fault: str) -> str:
+    return (
+        f"; on so plain an image {other_fault} could look the same, so try the test card that "
+        f"`ledchips card {panel.width}x{panel.height}` writes"
     )
-    return Comparison(findings, differs, meant, encode(light.brightness(panel), 1))
+
+
+def _tone_differs(panel: Panel, judgement: Judgement, full: float) -> Cause:
+    """The levels are those at the deepest fall. `full` is the brightest LED's pixel."""
+    tone = judgement.tone
+    assert tone
+    shown, names = np.rint(tone.shown * full).astype(int), list(COLORS)
+    falls = tone.falls().round(4)  # so that the first of equal falls is taken
+    in_one_color = falls * np.equal.outer(tone.color, tone.color)
+    if in_one_color.any():
+        high, low = np.unravel_index(in_one_color.argmax(), falls.shape)
+        leading = np.flatnonzero(tone.color[: high + 1] == tone.color[high])
+        entries = [*leading[1 - _LEVELS_SHOWN :], low]
+        levels, pixels = (" ".join(map(str, row[entries])) for row in (tone.level, shown))
+        what = (
+            f"the levels do not rise steadily: in {names[tone.color[high]]}, {levels} is shown as "
+            f"{pixels}; check the order of the bit planes, that each is lit twice as long as the "
+            "last, and any gamma table"
+        )
+    elif falls.any():
+        high, low = np.unravel_index(falls.argmax(), falls.shape)
+        bright, dim = (
+            f"{names[tone.color[at]]} {tone.level[at]} is shown as {shown[at]}"
+            for at in (high, low)
+        )
+        what = (
+            f"the colours follow different curves: {bright}, and {dim}; "
+            "look for a white balance, or a gamma table for each colour"
+        )
+    else:
+        what = (
+            f"black is lit: 0 is shown as {shown[tone.lit_black()].max()}; "
+            "look for a bit plane that is always on"
+        )
+    hint = f"every LED is in its place, but {what}"
+    if judgement.is_plain:
+        hint += _too_plain(panel, "LEDs out of order")
+    return Cause(_TONE, _ports(panel, judgement.off_curve), hint)
 
 
 def _what_differs(
-    panel: Panel, mapping: Mapping, wrong: Marks, light: Light, besides: bool
+    panel: Panel, mapping: Mapping, judgement: Judgement, light: Light, besides: bool
 ) -> Cause:
-    guilty = [lane.port for number, lane in enumerate(panel.lanes) if wrong[:, number].any()]
+    wrong = judgement.misplaced
     y, x = mapping.y[wrong], mapping.x[wrong]
     count = len(np.unique(y * panel.width + x))
     where = ", ".join(
@@ -98,6 +186,8 @@ def _what_differs(
     )
     share = f"{count:,} of {panel.width * panel.height:,} pixels"
     hint = f"{share} differ{' besides' * besides}, at {where}"
+    if judgement.is_plain and judgement.is_even and judgement.off_curve.any():
+        hint += _too_plain(panel, "a fault of tone")
     if not light.lit.any():
         hint = "the panel stays dark; check the enable, and the lanes"
-    return Cause("picture_differs", ",".join(guilty), hint)
+    return Cause("picture_differs", _ports(panel, wrong), hint)

@@ -17,6 +17,10 @@ Pixels = NDArray[np.uint8]
 MAX_SCALE = 32
 MAX_PIXELS = 1 << 26
 BOARD_GREY = 24
+_LABEL_HEIGHT = 14
+"""Pillow's bitmap font is 11 pixels high."""
+_WIDTH_FOR_EACH_ZOOM, _MOST_ZOOM = 192, 8
+"""Labels grow with the picture, so that they can be read when it is shrunk to fit a window."""
 
 
 def check_style(scale: int, gamma: float) -> None:
@@ -45,6 +49,25 @@ def draw(pixels: Pixels, scale: int, frames: int = 1) -> "Image":
         outside = np.hypot(*np.meshgrid(offsets, offsets)) > scale * 0.46
         image[np.tile(outside, (height, width))] = BOARD_GREY
     return Image.fromarray(image)
+
+
+def labelled(panes: dict[str, Pixels], scale: int) -> "Image":
+    """Pictures of one size from the top down, each under its label."""
+    from PIL import Image, ImageDraw, ImageFont
+
+    drawn = np.asarray(draw(np.vstack(list(panes.values())), scale))
+    font = ImageFont.load_default_imagefont()
+    zoom = min(max(drawn.shape[1] // _WIDTH_FOR_EACH_ZOOM, 1), _MOST_ZOOM)
+    label_size = max(round(font.getlength(label)) for label in panes) + 4, _LABEL_HEIGHT
+    width = max(drawn.shape[1], zoom * label_size[0])
+    strips = []
+    for label, pane in zip(panes, np.split(drawn, len(panes)), strict=True):
+        text = Image.new("RGB", label_size, (BOARD_GREY,) * 3)
+        ImageDraw.Draw(text).text((2, 2), label, "white", font)
+        for strip in np.asarray(text).repeat(zoom, axis=0).repeat(zoom, axis=1), pane:
+            margins = (0, 0), (0, width - strip.shape[1]), (0, 0)
+            strips.append(np.pad(strip, margins, constant_values=BOARD_GREY))
+    return Image.fromarray(np.vstack(strips))
 
 
 def paletted(image: "Image") -> "Image":

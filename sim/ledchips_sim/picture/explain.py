@@ -1,9 +1,10 @@
 """Why a picture is wrong: a search over the few ways in which wiring and code misplace it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from heapq import nlargest
 from itertools import combinations, permutations
+from math import log2, prod
 
 import numpy as np
 
@@ -11,11 +12,22 @@ from ledchips.panel import Panel, RowScheme
 
 from ..signals.edges import Indices
 from .match import Mapping, Match
+from .tone import Marks
+
+_Faults = Callable[[Mapping], Marks]
 
 _MOST_STEPS = 3
 _TRIED_IN_FULL = 6
 _MOST_SHIFT = 64
 _MOST_LINES_TO_PERMUTE = 5
+_LEFT_OF_ALL, _LEFT_OF_LAST = 0.1, 0.5
+"""What a mistake may leave wrong: of the LEDs at first, and of those that the last one left."""
+_LEAST_GAIN = 0.01
+"""In likeness, for a mistake that mends little alone to be followed up with another."""
+_ODDS = 20
+"""Against chance, before a mirror or a shift is named."""
+_FEWEST_EXACT_LEVELS = 8
+"""With fewer, a low bit depth too can turn some of the levels into their neighbours."""
 _LATE = "look for too few clocks, or data that comes late"
 _EARLY = "look for too many clocks, or data that comes early"
 
@@ -37,15 +49,58 @@ class Step:
     """Of swapped lanes: the one whose picture each carries."""
     lines: tuple[int, ...] | None = None
     """Of swapped address lines: the bit of the address that each carries."""
+    rivals: int = 1
+    """Of a mirror or a shift: how many are as plain, and so as likely to fit by chance."""
 
 
 def explain(match: Match, panel: Panel, *, unordered: bool = False) -> tuple[list[Step], int]:
-    """The mistakes that account for nearly all that is wrong, and how many LEDs they leave.
+    """The mistakes that account for nearly all that is misplaced, and how many LEDs they leave so.
 
     With the row lines `unordered`, and perhaps the lanes, neither shows until both are right.
     """
     mapping = Mapping.of(panel)
-    wrong = int(match.wrong(mapping).sum())
+    judgement = match.judge(mapping)
+    wrong = int(judgement.misplaced.sum())
+    if not (wrong or judgement.off_curve.any() or judgement.is_plain):
+        return [], 0
+    passes_for_a_curve = judgement.is_even or 2 * wrong < judgement.misplaced.size
+    if passes_for_a_curve and (step := _exact_step(match, panel, unordered)):
+        return [step], 0
+    if wrong:
+        steps, left = _search(match, panel, unordered, match.wrong)
+        is_shift = any(step.causes[0].rule == "picture_shifted" for step in steps)
+        if is_shift and judgement.is_even and match.judge(steps[-1].mapping).off_curve.any():
+            return [], wrong  # it only trades one odd curve for another
+        return steps, left
+
+    def misfits(mapping: Mapping) -> Marks:
+        judgement = match.judge(mapping)
+        return judgement.misplaced | judgement.off_curve
+
+    # Swapped address lines on a ramp look like swapped bit planes, and are the graver fault.
+    steps, left = _search(match, panel, unordered, misfits)
+    return [] if left else steps, 0
+
+
+def _exact_step(match: Match, panel: Panel, unordered: bool) -> Step | None:
+    """A shifted ramp is also a ramp on another curve; but no curve gives just the same levels."""
+    mapping = Mapping.of(panel)
+
+    def is_telling(step: Step) -> bool:
+        levels = np.unique(match.meant(step.mapping)[match.judged(step.mapping)])
+        is_enough = (step.mapping.y >= 0).all() or len(levels) >= _FEWEST_EXACT_LEVELS
+        return bool(is_enough) and _is_no_accident(match, mapping, [step], match.inexact)
+
+    if not match.inexact(mapping).any():
+        return None
+    steps = _steps(match, panel, mapping, unordered)
+    exact = (step for step in steps if not match.inexact(step.mapping).any() and is_telling(step))
+    return max(exact, key=lambda step: match.judged(step.mapping).sum(), default=None)
+
+
+def _search(match: Match, panel: Panel, unordered: bool, faults: _Faults) -> tuple[list[Step], int]:
+    start = mapping = Mapping.of(panel)
+    wrong = int(faults(mapping).sum())
     best: tuple[list[Step], int] = [], wrong
     steps: list[Step] = []
     while best[1] and len(steps) < _MOST_STEPS:
@@ -56,17 +111,42 @@ def explain(match: Match, panel: Panel, *, unordered: bool = False) -> tuple[lis
             for step in _steps(match, panel, mapping, unordered)
             if _kinds(step).isdisjoint(kinds)
         )
-        likeliest = nlargest(_TRIED_IN_FULL, options, key=lambda option: round(option[0], 6))
-        tried = [(int(match.wrong(step.mapping).sum()), step) for _, step in likeliest]
-        left, step = min(tried, key=lambda each: each[0])
-        if 10 * left <= wrong and 2 * left <= best[1] and match.covers(step.mapping):
-            best = [*steps, step], left
-        elif likeliest[0][0] < match.likeness(mapping) + 0.01:
-            break
+        ranked = nlargest(_TRIED_IN_FULL, options, key=lambda option: round(option[0], 6))
+        likeliest = [step for _, step in ranked]
+        tried = [(int(faults(step.mapping).sum()), step) for step in likeliest]
+        for left, step in sorted(tried, key=lambda each: each[0]):
+            if (
+                left <= min(_LEFT_OF_ALL * wrong, _LEFT_OF_LAST * best[1])
+                and _is_no_accident(match, mapping, [step], faults)
+                and (not steps or _is_no_accident(match, start, [*steps, step], faults))
+            ):
+                best = [*steps, step], left
+                break
         else:
-            step = likeliest[0][1]
+            nearer = (step for step in likeliest if _gain(match, mapping, step) >= _LEAST_GAIN)
+            if not (first := next(nearer, None)):
+                break
+            step = first
         steps, mapping = [*steps, step], step.mapping
     return best
+
+
+def _gain(match: Match, before: Mapping, step: Step) -> float:
+    """In likeness, other than by letting wrong LEDs off."""
+    without = max(match.likeness(before), match.likeness(before.within(step.mapping)))
+    return match.likeness(step.mapping) - without
+
+
+def _is_no_accident(match: Match, before: Mapping, steps: list[Step], faults: _Faults) -> bool:
+    """Whether they put more LEDs right than chance would, among all the mistakes that are tried.
+
+    The LEDs that a shift lets off are no evidence: a dead edge or lane would pass for one.
+    """
+    after, rivals = steps[-1].mapping, prod(step.rivals for step in steps)
+    if not match.covers(after):
+        return False
+    right = faults(before.within(after)) & ~faults(after)
+    return match.evidence(after, right) > (log2(_ODDS * rivals) if rivals > 1 else 0)
 
 
 def _kinds(step: Step) -> set[tuple[str, str]]:
@@ -85,7 +165,7 @@ def _steps(match: Match, panel: Panel, mapping: Mapping, unordered: bool) -> Ite
         (*flipped, "both ways, as if turned by 180 degrees", "turn the panel, or the picture"),
     ):
         cause = Cause("picture_mirrored", data, f"the picture is mirrored {way}; {mend}")
-        yield Step((cause,), Mapping(y, x, mapping.color))
+        yield Step((cause,), Mapping(y, x, mapping.color), rivals=3)
 
     order = match.best_lanes(mapping)
     if causes := _lane_causes(panel, order):
@@ -151,7 +231,8 @@ def _shifts(match: Match, panel: Panel, mapping: Mapping, data: str) -> Iterator
     tangled = bool(panel.fold or panel.wall)
 
     def step(pin: str, how: str, mend: str, moved: Mapping) -> Step:
-        return Step((Cause("picture_shifted", pin, f"{how}; {mend}"),), moved)
+        cause = Cause("picture_shifted", pin, f"{how}; {mend}")
+        return Step((cause,), moved, rivals=4 * size)  # up, down, left or right, by up to `size`
 
     def outside(y: Indices, x: Indices) -> Mapping:
         inside = (mapping.y >= 0) & (y >= 0) & (y < match.height) & (x >= 0) & (x < match.width)

@@ -2,6 +2,8 @@
 
 import os
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,11 +24,18 @@ MAX_IMAGE_PIXELS = 50_000_000
 
 def file_image(path: StrPath) -> Image.Image:
     """Upright, with transparency as black."""
+    with opened_image(path) as opened:
+        return _on_black(ImageOps.exif_transpose(opened))
+
+
+@contextmanager
+def opened_image(path: StrPath) -> Iterator[Image.Image]:
+    """Any failure to read it, now or while it is open, is an InputError."""
     try:
         with warnings.catch_warnings(action="ignore"), Image.open(path) as opened:
             if opened.width * opened.height > MAX_IMAGE_PIXELS:
                 raise Image.DecompressionBombError
-            return _on_black(ImageOps.exif_transpose(opened))
+            yield opened
     except Image.DecompressionBombError:
         raise InputError(f"{path} has over {MAX_IMAGE_PIXELS:,} pixels; shrink it") from None
     except (OSError, ValueError, SyntaxError) as error:

@@ -12,9 +12,12 @@ from ledchips.panel.description import COLORS
 from ..signals.edges import Indices
 from .drawing import Pixels
 from .light import Floats, led_places
-from .tone import Marks, misfits
+from .placement import Judgement, Leds, judge
+from .tone import Marks
 
 _MOST_LANES_TO_PERMUTE = 6
+_SHADES = 16
+"""Brightnesses that are nearer than this share of the brightest count as one, as evidence."""
 
 
 class Mapping(NamedTuple):
@@ -36,6 +39,10 @@ class Mapping(NamedTuple):
         np.moveaxis(y, axis, 0)[order < 0] = -1
         return Mapping(y, x, color)
 
+    def within(self, other: "Mapping") -> "Mapping":
+        """This one, for only the LEDs to which `other` gives a pixel."""
+        return self._replace(y=np.where(other.y < 0, -1, self.y))
+
 
 class Match:
     """`seen` is each LED's brightness, indexed [row, lane, bit], on any scale."""
@@ -55,6 +62,9 @@ class Match:
         self._planes = np.stack(
             [image[..., np.flatnonzero(c)].max(axis=2) for c in COLORS.values()]
         )
+        self._corners = np.logical_and(
+            *(np.diff(self._planes.astype(np.int16), axis=axis, prepend=-1) for axis in (1, 2))
+        )
         # Ranks are the same under every curve.
         self._seen_ranks = _ranks(np.rint(seen * (1020 / (seen.max() or 1))).astype(np.intp))
         self._rank_of_level = _rank_table(image.ravel(), 256)
@@ -63,12 +73,43 @@ class Match:
         levels: Indices = self._planes[mapping.color, mapping.y, mapping.x].astype(np.intp)
         return levels
 
+    def judged(self, mapping: Mapping) -> Marks:
+        return self._sure & (mapping.y >= 0)
+
+    def judge(self, mapping: Mapping) -> Judgement:
+        """Its marks are indexed [row, lane, bit]."""
+        judged = self.judged(mapping)
+        y, x, color = (array[judged] for array in mapping)
+        meant, lane = self._planes[color, y, x].astype(np.intp), np.nonzero(judged)[1]
+        found = judge(
+            Leds(meant, self._seen[judged], color, lane, y, x, self._corners[color, y, x])
+        )
+        misplaced, off_curve = np.zeros((2, *judged.shape), bool)
+        misplaced[judged], off_curve[judged] = found.misplaced, found.off_curve
+        return found._replace(misplaced=misplaced, off_curve=off_curve)
+
     def wrong(self, mapping: Mapping) -> Marks:
-        judged = self._sure & (mapping.y >= 0)
-        wrong = np.zeros(judged.shape, bool)
-        meant = self.meant(mapping)[judged]
-        wrong[judged] = misfits(meant, self._seen[judged], mapping.color[judged])
-        return wrong
+        """The LEDs that are out of place. Those that are only out of tone are not among them."""
+        return self.judge(mapping).misplaced
+
+    def inexact(self, mapping: Mapping) -> Marks:
+        """The LEDs that are over a level away from the image itself, with no curve allowed for."""
+        judged = self.judged(mapping)
+        meant, seen = self.meant(mapping) * judged, self._seen * judged
+        inexact: Marks = np.abs(seen * (meant.sum() / (seen.sum() or 1)) - meant) > 1
+        return inexact
+
+    def evidence(self, mapping: Mapping, right: Marks) -> float:
+        """In bits, how unlikely it is that these LEDs' pixels are right by chance."""
+        judged = self.judged(mapping)
+        shades = np.rint(self._seen * (_SHADES / (self._seen.max() or 1))).astype(np.intp)
+        counts = np.bincount(shades[judged], minlength=_SHADES + 1)
+        bits = np.zeros((self.height, self.width))
+        # A dead lane fits any dim part of the image, so it says nothing.
+        right = right & judged & self._seen.any(axis=(0, 2), keepdims=True)
+        surprise = np.log2(counts.sum() / counts[shades[right]])
+        np.maximum.at(bits, (mapping.y[right], mapping.x[right]), surprise)
+        return float(bits.sum())
 
     def covers(self, mapping: Mapping) -> bool:
         """Whether it accounts for much of the light, as a shift of all into the dark does not."""
@@ -77,7 +118,7 @@ class Match:
 
     def likeness(self, mapping: Mapping) -> float:
         """A correlation, from -1 to 1, less a little for each LED that is let off."""
-        judged = self._sure & (mapping.y >= 0)
+        judged = self.judged(mapping)
         seen, meant = self._seen_ranks[judged], self._rank_of_level[self.meant(mapping)[judged]]
         if not len(seen):
             return -1
@@ -89,7 +130,7 @@ class Match:
 
     def best_lanes(self, mapping: Mapping) -> Indices:
         """For each lane, the one whose part of the image it is most like; its own among equals."""
-        meant = self._rank_of_level[self.meant(mapping)] * (self._sure & (mapping.y >= 0))
+        meant = self._rank_of_level[self.meant(mapping)] * self.judged(mapping)
         gains = np.einsum("rab,rcb->ac", self._seen_ranks, meant)
         gains = gains / (np.abs(gains).max() or 1) + 1e-9 * np.eye(len(gains))
         lanes = np.arange(len(gains))

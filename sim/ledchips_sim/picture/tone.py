@@ -1,4 +1,6 @@
-"""Whether some bit depth, brightness and gamma curve turn the levels meant into those seen."""
+"""How bright a panel shows each level of an image, and whether that is a rising curve."""
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,68 +10,71 @@ from .light import Floats
 
 Marks = NDArray[np.bool_]
 
+LEVELS = 256
 _SLACK, _SLACK_SHARE = 3 / 255, 0.04
-"""Of the brightest LED, and of an LED's own level: for a capture's jitter and rounding."""
-_CLOSE = 1 / 510
+"""Of the brightest LED, and of an LED's own brightness: for a capture's jitter and rounding."""
+_COARSEST_STEP = 1 / 3
+"""That of two bits, which is what blue gets in 8-bit colour."""
+_SHADES = 32
+"""Brightnesses are rounded to this many before they are counted, so that jitter adds few."""
 
 
-def _curves() -> Floats:
-    """A row for each, from 0 to 1 over the 256 levels: plain gammas, CIE 1931 and sRGB."""
-    level = np.arange(256) / 255
-    gammas = np.concatenate(([1], np.arange(1.1, 3.05, 0.1), 1 / np.arange(1.2, 2.5, 0.2)))
-    cie = np.where(level <= 0.08, level / 9.033, ((level + 0.16) / 1.16) ** 3)
-    srgb = np.where(level <= 0.04045, level / 12.92, ((level + 0.055) / 1.055) ** 2.4)
-    return np.vstack((level ** gammas[:, None], cie, srgb))
+def slack(brightness: Floats) -> Floats:
+    return _SLACK + _SLACK_SHARE * brightness
 
 
-_CURVES = _curves()
+class Tone(NamedTuple):
+    """A table with an entry for each level that occurs in each colour, in that order."""
 
+    color: Indices
+    level: Indices
+    shown: Floats
+    """The usual brightness of the entry's LEDs, where the brightest LED of all is 1."""
+    leds: Indices
+    """How many it has."""
 
-def misfits(meant: Indices, seen: Floats, colors: Indices) -> Marks:
-    """Which LEDs differ. `meant` is from 0 to 255, and `seen` on any scale.
+    @classmethod
+    def of(cls, meant: Indices, seen: Floats, colors: Indices) -> tuple["Tone", Indices]:
+        """The table, and each LED's entry in it. `meant` is from 0 to 255, and `seen` to 1."""
+        keys, entry, leds = np.unique(
+            colors * LEVELS + meant, return_inverse=True, return_counts=True
+        )
+        color, level = np.divmod(keys, LEVELS)
+        ordered, first = seen[np.lexsort((seen, entry))], np.cumsum(leds) - leds
+        darkest, shown, brightest = (ordered[first + at] for at in (0, leds // 2, leds - 1))
+        # Where most of the black LEDs are lit, or most of the bright ones dark, the few are right.
+        shown = np.where((level == 0) & (darkest == 0), 0, shown)
+        shown = np.where((2 * level > level.max()) & (shown == 0), brightest, shown)
+        return cls(color, level, shown, leds), entry
 
-    LEDs of one colour and level must be equally bright. And one curve must pass, for each LED,
-    between the levels next above and below it, among those that the panel showed in that colour.
-    """
-    if not len(seen) or not seen.max() or not meant.max():
-        return np.asarray((seen > 0) | (meant > 2))
-    seen = seen / seen.max()
-    slack = _SLACK + _SLACK_SHARE * seen
-    uneven, low, high = np.zeros(len(seen), bool), np.empty_like(seen), np.empty_like(seen)
-    for color in np.unique(colors):
-        its = colors == color
-        uneven[its] = np.abs(seen[its] - _medians(meant[its], seen[its])) > slack[its]
-        if not seen[its].any():  # a dark colour has no depth to hide behind
-            uneven[its] = 2 * meant[its] > meant.max()
-        levels = np.unique(np.append(seen[its] if seen[its].any() else seen, 0))
-        below = np.searchsorted(levels, seen[its] - slack[its]) - 1
-        above = np.searchsorted(levels, seen[its] + slack[its], "right")
-        beyond = 2 * levels[-1] - levels[np.searchsorted(levels, levels[-1] - slack.max()) - 1]
-        low[its] = np.append(levels, -1)[below] + _CLOSE
-        high[its] = np.append(levels, beyond)[above] - _CLOSE
-    # The next level has its jitter too; but not so as to take in a dark LED that should be full.
-    low, high = low - slack * (seen - low < 0.3), high + slack * (high - seen < 0.3)
-    low, high = np.minimum(low, seen - slack), np.maximum(high, seen + slack)
+    def each_color(self) -> list[Marks]:
+        return [self.color == color for color in np.unique(self.color)]
 
-    brightest = float(np.median(seen[meant == meant.max()]))
-    curves = _CURVES / _CURVES[:, meant.max(), None]
-    best = None
-    for gain in dict.fromkeys((brightest or 1, 1)):
-        for curve in curves:
-            fitted = gain * curve[meant]
-            off = uneven | (fitted < low) | (fitted > high)
-            if best is None or off.sum() < best.sum():
-                best = off
-            if (off == uneven).all():
-                return uneven
-    assert best is not None
-    return np.asarray(best)
+    def falls(self) -> Floats:
+        """At [i, j], how much brighter entry i is than j, if no rising curve passes both; else 0.
 
+        The colours share one curve, but each may round it to a bit depth of its own.
+        """
+        step = np.zeros(len(self.level))
+        for its in self.each_color():
+            if shades := np.count_nonzero(np.unique(np.rint(self.shown[its] * _SHADES))):
+                step[its] = min(1 / shades, _COARSEST_STEP)
+        rounding = np.maximum.outer(step, step) * np.not_equal.outer(self.color, self.color)
+        allowed = np.add.outer(slack(self.shown), slack(self.shown)) + rounding
+        fall = np.subtract.outer(self.shown, self.shown)
+        falls: Floats = fall * (np.less_equal.outer(self.level, self.level) & (fall > allowed))
+        return falls
 
-def _medians(groups: Indices, values: Floats) -> Floats:
-    """For each value, the middle one of its group."""
-    ordered = values[np.lexsort((values, groups))]
-    counts = np.bincount(groups)
-    middles = np.cumsum(counts) - counts + counts // 2
-    medians: Floats = ordered[middles[groups]]
-    return medians
+    def lit_black(self) -> Marks:
+        """A curve starts from dark, or from one step above it."""
+        return (self.level == 0) & (self.shown > _COARSEST_STEP + slack(self.shown))
+
+    def strays(self, falls: Floats) -> Marks:
+        """Entries with few LEDs between them, without which none of these `falls` is left."""
+        clashes = (falls > 0) | (falls > 0).T
+        strays, against = np.zeros(len(self.level), bool), clashes @ self.leds
+        while against.any():
+            worst = (against / self.leds).argmax()
+            strays[worst], against[worst] = True, 0
+            against -= self.leds[worst] * (clashes[worst] & ~strays)
+        return strays

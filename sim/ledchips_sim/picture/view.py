@@ -79,7 +79,8 @@ class View:
     def compare(self, image: "ImageLike") -> "Comparison":
         """Hold the picture against the one that was meant: a file, an array or a Pillow image.
 
-        Bit depth, brightness and a gamma curve make no difference. The result is true on a match.
+        Bit depth, brightness and any rising curve make no difference. The result is true on a
+        match; its `verdict` tells a difference of tone alone from LEDs that are out of place.
         """
         from .compare import compare
 

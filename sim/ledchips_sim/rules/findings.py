@@ -8,6 +8,7 @@ __all__ = ["Finding", "Severity"]
 
 IMAGE_RULES = (
     "picture_differs",
+    "tone_differs",
     "colors_swapped",
     "halves_swapped",
     "address_swapped",
