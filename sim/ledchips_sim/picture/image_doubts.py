@@ -80,7 +80,7 @@ def _fits_a_panel(pixels: Pixels, panel_size: tuple[int, int] | None) -> bool:
         (height, spare_y), (width, spare_x) = (divmod(side, scale) for side in pixels.shape[:2])
         if not (spare_y or spare_x) and ((width, height) == panel_size or _is_usual(width, height)):
             middle, beside = scale // 2, max(scale // 2 - 1, 0)
-            if np.array_equal(*(pixels[at::scale, at::scale] for at in (middle, beside))):
+            if (pixels[middle::scale, middle::scale] == pixels[beside::scale, beside::scale]).all():
                 return True
     return False
 

@@ -65,8 +65,9 @@ def judge(leds: Leds) -> Judgement:
     proven = _scattered(leds, entry) & (np.bincount(entry, uneven) <= _FEW_UNEVEN * tone.leds)
 
     falls, black = tone.falls(), tone.lit_black()
-    off_curve = black | falls.any(axis=0) | falls.any(axis=1)
-    dead = falls.any(axis=0)[entry] & (np.bincount(leds.lane, seen)[leds.lane] == 0)
+    too_dim = falls.sum(axis=0) > 0
+    off_curve = black | too_dim | falls.any(axis=1)
+    dead = too_dim[entry] & (np.bincount(leds.lane, seen)[leds.lane] == 0)
     falls[:, entry[dead]] = 0  # a dark lane is to blame, and not the levels that outshine it
     wrong = _blank(tone)
     if off_curve.any():
@@ -136,7 +137,9 @@ def _of_tone(tone: Tone, falls: Floats, proven: Marks, sound: Marks) -> Marks:
     balance = np.outer(wide, wide) & ~one_color
     deepest = np.where(one_color, (known * one_color).max(), known.max())
     allowed = np.maximum(_BEYOND_PROVEN * deepest, np.minimum.outer(ripple, ripple))
-    return np.outer(weighted, weighted) | (np.outer(sound, sound) & (balance | (falls <= allowed)))
+    is_allowed = np.outer(sound, sound) & (balance | (falls <= allowed))
+    of_tone: Marks = is_allowed | np.outer(weighted, weighted)
+    return of_tone
 
 
 def _fits_bit_planes(level: Indices, shown: Floats) -> bool:

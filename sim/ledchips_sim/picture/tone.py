@@ -67,7 +67,8 @@ class Tone(NamedTuple):
 
     def lit_black(self) -> Marks:
         """A curve starts from dark, or from one step above it."""
-        return (self.level == 0) & (self.shown > _COARSEST_STEP + slack(self.shown))
+        lit: Marks = (self.level == 0) & (self.shown > _COARSEST_STEP + slack(self.shown))
+        return lit
 
     def strays(self, falls: Floats) -> Marks:
         """Entries with few LEDs between them, without which none of these `falls` is left."""
