@@ -153,6 +153,14 @@ def test_levels_with_one_place_hide_no_misplacement(name, how):
     assert held(MISPLACED[how](image, chance), image).verdict == "different"
 
 
+def test_a_panel_that_is_all_lit_is_no_image_though_the_image_has_no_black():
+    assert held(NOISE | 255, NOISE | 1).verdict == "different"
+
+
+def test_a_shift_by_half_is_still_named():
+    assert "16 columns" in str(held(np.roll(NOISE, 16, axis=1), NOISE))
+
+
 def test_a_few_lone_pixels_out_of_order_are_no_ripple():
     image = np.arange(0, 256, 4).reshape(8, 8)
     assert held(image + 24 * (image % 48 == 20), image).verdict == "different"
@@ -245,9 +253,11 @@ def test_a_mistake_is_named_though_it_could_pass_for_a_curve(shown, image, said)
         (painted(BARS, np.s_[4:]), BARS),
         (painted(UPRIGHT_RAMP, np.s_[4:]), UPRIGHT_RAMP),
         (SHADED["two ramps"](None)[Y, X ^ 1], SHADED["two ramps"](None)),
+        (NOISE[Y % 4, X], NOISE),
+        (RAMP[Y, X % 16], RAMP),
         (255 * ((Y == 5) & (X == 20)), 255 * ((Y == 2) & (X == 9))),
     ],
-    ids=["dead column", "dead edge", "dead half", "dead bright half", "pairs", "one dot"],
+    ids=["column", "edge", "half", "bright half", "pairs", "top twice", "left twice", "one dot"],
 )
 def test_no_mistake_is_named_that_fits_only_by_chance(shown, image):
     assert rules(held(shown, image)) == ["picture_differs"]

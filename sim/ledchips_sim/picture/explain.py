@@ -145,6 +145,10 @@ def _is_no_accident(match: Match, before: Mapping, steps: list[Step], faults: _F
     after, rivals = steps[-1].mapping, prod(step.rivals for step in steps)
     if not match.covers(after):
         return False
+    if 2 * np.count_nonzero(after.y < 0) >= after.y.size:
+        rest = before._replace(y=np.where(after.y < 0, before.y, -1))
+        if not faults(rest).any() and match.evidence(rest, match.judged(rest)):
+            return False  # one half is in its place, and is shown twice
     right = faults(before.within(after)) & ~faults(after)
     return match.evidence(after, right) > (log2(_ODDS * rivals) if rivals > 1 else 0)
 

@@ -3,7 +3,6 @@
 import os
 from pathlib import Path
 
-import numpy as np
 from PIL import Image
 
 from .drawing import MAX_SCALE, Pixels
