@@ -52,6 +52,7 @@ generated: $(INSTALLED)
 
 bench: tools
 	$(BIN)/python benchmarks/boards.py
+	$(BIN)/python benchmarks/detection.py
 	$(BIN)/python benchmarks/kit.py
 	$(BIN)/python benchmarks/replay.py
 
