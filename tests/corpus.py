@@ -25,6 +25,7 @@ GROUPS = PUBLISHED, OWN_PANELS, PLAIN_PICTURES, CHAINS, OTHER_BUSES = (
     "other buses",
 )
 PICTURES = ("black", "white", "one-colour", "bars", "text", "red-at-first")
+SIZES = ((32, 16), (64, 16), (80, 16), (128, 16), (32, 32), (64, 32), (32, 64), (64, 64))
 COUNTING_ORDERS = ("rows", "planes", "backwards")
 SERIAL_LINES = {"stepped": 3, "whole": 3, "shift": 2, "sm5266": 3}
 """The row lines of each scheme that are told apart by what they do, in any order of rows."""
@@ -100,15 +101,14 @@ def _controller(rng, picture="noise", scheme="binary", **habits):
     }
     controller = Controller(scheme=scheme, **drawn | habits)
     controller.planes = pick(rng, 2, 3) if controller.code == "linear" else pick(rng, 2, 3, 4)
-    width = pick(rng, 32, 32, 64, 64, 80, 128)
-    height = pick(rng, 8, 16) if scheme == "direct" else pick(rng, 16, 16, 32, 32, 64)
+    width, height = pick(rng, *SIZES)
+    if scheme == "direct":
+        height = pick(rng, 8, 16)
     frames = pick(rng, 2, 3, 3)
     edges = controller.show(_frames(rng, picture, width, height, frames))
     waves = waves_of_edges(edges)
     lines = tuple(pin for pin in "abcdefgh" if pin in waves)
     counts = controller.order in COUNTING_ORDERS
-    if scheme == "direct" and controller.order == "backwards":
-        counts = False  # the same as forwards, with the lines the other way round
     roles = Roles(
         clock="clk",
         latch="lat",
