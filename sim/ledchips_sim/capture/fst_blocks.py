@@ -1,52 +1,55 @@
-"""The parts of an FST file that pywellen does not pass on.
-
-It drops the declared range of a vector and the start and end of the dump, and it merges variables
-with names like `a[0]` and `a[1]`. So the header and the hierarchy are read here, and pywellen gets
-a copy whose hierarchy only numbers the signals.
-"""
+"""The blocks of an FST file, and what those other than the value changes say."""
 
 import gzip
 import io
+import os
 import re
 import struct
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
-from typing import IO, cast
+from typing import IO, NamedTuple, cast
 
-import lz4.block
+import numpy as np
+from numpy.typing import NDArray
 
 from ledchips.errors import InputError
 
+from .fst_packing import FAULTS, VARINT, unpack_lz4, unpack_table, varint, varints
 from .hierarchy import MAX_HEADER_BYTES, Hierarchy
-from .source import Source
+from .source import Source, copy_of
 
 MAX_UNPACKED_BYTES = 4 << 30
 
+# The kinds of block. Those of value changes differ only in their table of positions.
+SIGNED_POSITIONS = 8
+CHANGES = (1, 5, SIGNED_POSITIONS)
 _GZIP_HIERARCHY, _LZ4_HIERARCHY, _TWICE_LZ4_HIERARCHY = _HIERARCHIES = (4, 6, 7)
-_WRAPPER = 254
-_BLOCK = struct.Struct(">BQ")
-_HEADER = struct.Struct(">QQ48xb")
-_VARINT = rb"[\x80-\xff]{0,9}[\0-\x7f]"
+_HEADER, _DUMP_PAUSES, _WIDTHS, _WRAPPER, _UNUSED = 0, 2, 3, 254, 255
+_KINDS = {_HEADER, _DUMP_PAUSES, _WIDTHS, _UNUSED, *CHANGES, *_HIERARCHIES}
+
+_KIND_AND_LENGTH = struct.Struct(">BQ")
+_START_END_EXPONENT = struct.Struct(">QQ48xb")
 _ENTRY = re.compile(
     rb"\xfe.(?P<scope>[^\0]*)\0[^\0]*\0"
     rb"|(?P<upscope>\xff)"
     rb"|\xfc\0[\x04\x05]%(n)b\0%(n)b|\xfc..[^\0]*\0%(n)b|\xfd"  # attributes
-    rb"|(?P<type>[\0-\x1d]).(?P<name>[^\0]*)\0(?P<width>%(n)b)(?P<alias>%(n)b)" % {b"n": _VARINT},
+    rb"|(?P<type>[\0-\x1d]).(?P<name>[^\0]*)\0(?P<width>%(n)b)(?P<alias>%(n)b)" % {b"n": VARINT},
     re.DOTALL,
 )
-_FAULTS = (
-    EOFError,
-    gzip.BadGzipFile,
-    lz4.block.LZ4BlockError,
-    ValueError,
-    struct.error,
-    zlib.error,
-)
 _NOT_LOGIC = {0, 3, 4, 18, 20, 21, 29}  # events, reals, ports and strings
+_REAL_WIDTH, _STRING_WIDTH = 0, 0xFFFF_FFFF
+_REAL_BYTES = 8
+
+
+class Extent(NamedTuple):
+    """A block, and where in the file its content is."""
+
+    kind: int
+    start: int
+    end: int
 
 
 @dataclass(frozen=True)
@@ -55,72 +58,81 @@ class Outline:
     end: int
     tick_ps: Fraction
     hierarchy: Hierarchy
-    """A variable's code is the number of its signal."""
-    numbered: bytes
-    """The entries of a hierarchy that has each signal once, named by its number."""
-
-
-def read_outline(source: Source) -> Outline:
-    path, entries = source.path, None
-    with _unwrapped(source) as file:
-        for kind, size in _blocks(path, file):
-            if kind == 0:
-                start, end, exponent = _HEADER.unpack(file.read(_HEADER.size))
-            elif kind in _HIERARCHIES:
-                _check_header_size(path, size)
-                entries = _unpack_hierarchy(path, kind, file.read(size))
-        if entries is None:
-            raise EOFError
-        tick_ps = Fraction(10) ** (exponent + 12)
-        return Outline(start, end, tick_ps, *_parse_hierarchy(path, entries))
-
-
-def write_numbered_copy(source: Source, outline: Outline, target: IO[bytes]) -> None:
-    with _unwrapped(source) as file:
-        for kind, size in _blocks(source.path, file):
-            if kind not in _HIERARCHIES:
-                target.write(_BLOCK.pack(kind, size + 8))
-                for done in range(0, size, 1 << 20):
-                    target.write(file.read(min(size - done, 1 << 20)))
-        block = len(outline.numbered).to_bytes(8) + gzip.compress(outline.numbered, 1)
-        target.write(_BLOCK.pack(_GZIP_HIERARCHY, len(block) + 8) + block)
+    """A variable's code is the number of its signal, from 0."""
+    widths: NDArray[np.int64]
+    """The bytes in each signal's value when it is spelt out: for logic, its bits."""
 
 
 @contextmanager
-def _unwrapped(source: Source) -> Iterator[IO[bytes]]:
-    wrapped = source.head(1)[0] == _WRAPPER
+def refusing_damage(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (*FAULTS, struct.error):
+        raise InputError(
+            f"{path} is truncated or damaged; let the simulation finish, or dump VCD"
+        ) from None
+
+
+def unwrapped(source: Source) -> Source:
+    """A file may be one block that holds the real file, gzipped."""
     with source.open() as (file, _):
-        try:
-            # A gzip reader that seeks backwards starts again from 0; `_blocks` only goes forwards.
-            file.seek(_BLOCK.size + 8 if wrapped else 0)
-            yield cast(IO[bytes], gzip.GzipFile(fileobj=file)) if wrapped else file
-        except InputError:
-            raise
-        except _FAULTS:
-            raise damaged(source.path) from None
+        if file.read(_KIND_AND_LENGTH.size)[0] != _WRAPPER:
+            return source
+        _check_size(source.path, int.from_bytes(file.read(8)))
+        with _gunzipping(file) as inner:
+            return Source(source.path, copy_of(source.path, inner))
 
 
-def damaged(path: Path) -> InputError:
-    return InputError(f"{path} is truncated or damaged; let the simulation finish, or dump VCD")
+def read_outline(source: Source) -> Outline:
+    path, entries, widths = source.path, None, None
+    with source.open() as (file, _):
+        for kind, first, last in extents(path, file):
+            if kind == _HEADER:
+                start, end, exponent = _START_END_EXPONENT.unpack(
+                    file.read(_START_END_EXPONENT.size)
+                )
+            elif kind in _HIERARCHIES:
+                block = file.read(_check_header_size(path, last - first))
+                entries = _unpack_hierarchy(path, kind, block)
+            elif kind == _WIDTHS:
+                widths = _unpack_widths(path, file.read(_check_header_size(path, last - first)))
+    if entries is None or widths is None:
+        raise EOFError
+    tick_ps = Fraction(10) ** (exponent + 12)
+    return Outline(start, end, tick_ps, _parse_hierarchy(path, entries), widths)
 
 
-def _blocks(path: Path, file: IO[bytes]) -> Iterator[tuple[int, int]]:
-    """Each block's kind and size, with `file` at its content."""
-    while head := file.read(_BLOCK.size):
-        kind, length = _BLOCK.unpack(head)
-        end = file.tell() + length - 8
-        if length <= 8 or (file.tell() == _BLOCK.size) != (kind == 0):
+def extents(path: Path, file: IO[bytes]) -> Iterator[Extent]:
+    """Each block, with `file` at its content."""
+    size, at = file.seek(0, os.SEEK_END), 0
+    while at < size:
+        file.seek(at)
+        kind, length = _KIND_AND_LENGTH.unpack(file.read(_KIND_AND_LENGTH.size))
+        if length <= 8 or kind not in _KINDS or (at == 0) != (kind == _HEADER):
             raise ValueError(kind, length)
-        if end > MAX_UNPACKED_BYTES:
-            raise InputError(
-                f"{path} is damaged or over the limit of {MAX_UNPACKED_BYTES >> 30} GiB; "
-                "dump fewer signals or a shorter time"
-            )
-        yield kind, length - 8
-        if file.tell() < end:
-            file.seek(end - 1)
-            if not file.read(1):
-                raise EOFError
+        at += 1 + length  # a length counts itself
+        _check_size(path, at)
+        if at > size:
+            raise EOFError
+        yield Extent(kind, file.tell(), at)
+
+
+@contextmanager
+def _gunzipping(file: IO[bytes]) -> Iterator[IO[bytes]]:
+    try:
+        yield cast(IO[bytes], gzip.GzipFile(fileobj=file))
+    except gzip.BadGzipFile as error:  # an OSError, which would be blamed on the path
+        raise ValueError from error
+
+
+def _check_size(path: Path, size: int) -> None:
+    if size > MAX_UNPACKED_BYTES:
+        raise InputError(
+            f"{path} is damaged or over the limit of {MAX_UNPACKED_BYTES >> 30} GiB; "
+            "dump fewer signals or a shorter time"
+        )
 
 
 def _check_header_size(path: Path, size: int) -> int:
@@ -132,27 +144,26 @@ def _check_header_size(path: Path, size: int) -> int:
     return size
 
 
+def _unpack_widths(path: Path, block: bytes) -> NDArray[np.int64]:
+    size, packed = _check_header_size(path, int.from_bytes(block[:8])), block[16:]
+    widths = np.concatenate([np.zeros(0, np.int64), *varints(unpack_table(packed, size))])
+    return np.select([widths == _REAL_WIDTH, widths == _STRING_WIDTH], [_REAL_BYTES, 0], widths)
+
+
 def _unpack_hierarchy(path: Path, kind: int, block: bytes) -> bytes:
     size, packed = _check_header_size(path, int.from_bytes(block[:8])), block[8:]
     if kind == _GZIP_HIERARCHY:
-        return gzip.GzipFile(fileobj=io.BytesIO(packed)).read(size + 1)
+        with _gunzipping(io.BytesIO(packed)) as entries:
+            return entries.read(size + 1)
     if kind == _TWICE_LZ4_HIERARCHY:
         split = next((at for at, byte in enumerate(packed[:10], 1) if byte < 0x80), 0)
-        packed = _unpack_lz4(packed[split:], _check_header_size(path, _varint(packed[:split])))
-    return _unpack_lz4(packed, size)
+        packed = unpack_lz4(packed[split:], _check_header_size(path, varint(packed[:split])))
+    return unpack_lz4(packed, size)
 
 
-def _unpack_lz4(packed: bytes, size: int) -> bytes:
-    unpacked: bytes = lz4.block.decompress(packed, uncompressed_size=size)
-    if len(unpacked) != size:
-        raise EOFError
-    return unpacked
-
-
-def _parse_hierarchy(path: Path, entries: bytes) -> tuple[Hierarchy, bytes]:
+def _parse_hierarchy(path: Path, entries: bytes) -> Hierarchy:
     hierarchy = Hierarchy(path)
-    numbered: list[bytes] = []
-    at = 0
+    at = signals = 0
     while at < len(entries):
         if not (entry := _ENTRY.match(entries, at)):
             raise ValueError(at)
@@ -162,14 +173,9 @@ def _parse_hierarchy(path: Path, entries: bytes) -> tuple[Hierarchy, bytes]:
         elif entry["upscope"]:
             hierarchy.leave()
         elif entry["type"]:
-            if not (signal := _varint(entry["alias"])):
-                signal = len(numbered) + 1
-                numbered.append(b"%b\0%d\0%b\0" % (entry["type"], signal, entry["width"]))
+            if not (signal := varint(entry["alias"])):
+                signal = signals = signals + 1
             if entry["type"][0] not in _NOT_LOGIC:
                 name = entry["name"].decode(errors="replace")
-                hierarchy.declare(b"%d" % signal, _varint(entry["width"]), name)
-    return hierarchy, b"".join(numbered)
-
-
-def _varint(data: bytes) -> int:
-    return sum((byte & 0x7F) << 7 * index for index, byte in enumerate(data))
+                hierarchy.declare(b"%d" % (signal - 1), varint(entry["width"]), name)
+    return hierarchy

@@ -64,7 +64,7 @@ class Source:
         if not self._gzipped:
             return self
         with self.open() as reader:
-            return Source(self.path, _copy_of(self.path, reader.file))
+            return Source(self.path, copy_of(self.path, reader.file))
 
 
 def find_source(name: StrPath) -> Source:
@@ -72,11 +72,11 @@ def find_source(name: StrPath) -> Source:
     if os.fspath(name) == "-":
         if sys.stdin is None or sys.stdin.isatty():
             raise InputError("- stands for standard input; pipe a capture in, or name a file")
-        return Source(STANDARD_INPUT, _copy_of(STANDARD_INPUT, sys.stdin.buffer))
+        return Source(STANDARD_INPUT, copy_of(STANDARD_INPUT, sys.stdin.buffer))
     with _reading(path := Path(name)):
         if path.is_fifo():
             with path.open("rb") as pipe:
-                return Source(path, _copy_of(path, pipe))
+                return Source(path, copy_of(path, pipe))
         if path.exists() and not path.is_file():
             kind = "a folder; name a capture file" if path.is_dir() else "no file; save it as one"
             raise InputError(f"{path} is {kind}")
@@ -108,7 +108,7 @@ def scratch_file(path: Path) -> Iterator[IO[bytes]]:
         ) from None
 
 
-def _copy_of(path: Path, stream: IO[bytes]) -> IO[bytes]:
+def copy_of(path: Path, stream: IO[bytes]) -> IO[bytes]:
     with scratch_file(path) as file:
         while data := stream.read(1 << 20):
             if file.tell() + len(data) > MAX_COPIED_BYTES:
