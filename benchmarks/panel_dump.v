@@ -1,4 +1,5 @@
-// Plays one frame of levels over and over, and dumps it: the pins alone, or the design's inside too.
+// Plays the STEPS levels in levels.hex FRAMES times. A DEPTH of 1 dumps the pins alone, and 0 the
+// controller's inside too. With BUSY, the dump has the pins unnamed, among so many random bits.
 `timescale 1ns / 1ps
 
 module controller (
@@ -26,9 +27,20 @@ module controller (
   end
 endmodule
 
+module probes (input [11:0] probe);
+  genvar i;
+  for (i = 0; i < `BUSY / 16; i = i + 1) begin : busy
+    reg [15:0] noise = 0;
+    always #(7001 + 13 * i) noise <= $random;
+  end
+endmodule
+
 module tb;
   wire clk, lat, oe_n, a, b, c;
   wire [2:0] rgb1, rgb2;
   controller dut (clk, lat, oe_n, rgb1, rgb2, a, b, c);
-  initial $dumpvars(`DEPTH, tb);
+  if (`BUSY) begin : numbered
+    probes all (dut.pins);
+    initial $dumpvars(0, all);
+  end else initial $dumpvars(`DEPTH, tb);
 endmodule

@@ -1,6 +1,8 @@
-"""Replay against sigrok-cli, against length, and against a bare loop: whole processes, warm.
+"""Replay against sigrok-cli, a bare loop, pywellen, length and width: whole processes, warm.
 
-Run: LEDCHIPS_CAPTURES=FOLDER python benchmarks/replay.py. It needs sigrok-cli and g++.
+Run: LEDCHIPS_CAPTURES=FOLDER python benchmarks/replay.py [CASE...]. The cases are `sigrok`, which
+needs sigrok-cli and that folder; `panel`, which needs g++; and `vcd`, `fst` and `channels`, which
+need Icarus Verilog.
 """
 
 import os
@@ -11,6 +13,7 @@ import sysconfig
 import tempfile
 import time
 import zipfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -27,6 +30,16 @@ PANEL = "hub75-64x64-icnd2019"
 PANEL_FRAMES = 600
 REPLAY = Path(sysconfig.get_path("scripts")) / "ledchips", "replay"
 BARE_LOOP = Path(__file__).with_name("bare_loop.cpp")
+PANEL_DUMP = Path(__file__).with_name("panel_dump.v").absolute()
+# The depth of `$dumpvars`, and frames enough for about 300 MB of VCD.
+DUMPS = {"the pins": (1, 400), "with a system clock and inner signals": (0, 100)}
+BUSY_CHANNELS = 16, 4096
+BUSY_FRAMES = 5
+# pywellen unpacks a signal of an FST only when it is asked for.
+LOAD = (
+    "import pywellen, sys; waveform = pywellen.Waveform(sys.argv[1]);"
+    "print(sum(len(variable.signal) for variable in waveform.all_vars()))"
+)
 # Started by a small process, as a child's peak memory is never reported below its parent's.
 PEAK = (
     "import resource, subprocess, sys; subprocess.run(sys.argv[1:], capture_output=True);"
@@ -61,7 +74,25 @@ def write_session(path, metadata, chunks):
             archive.writestr(f"logic-1-{number}", chunk)
 
 
-def against_sigrok(capture, folder):
+def frame_of_noise(panel):
+    image = np.random.default_rng(1).integers(0, 256, (panel.height, panel.width, 3), np.uint8)
+    return drive(panel, image, 1).levels
+
+
+def simulate(folder, kind, *, frames, depth=0, busy=0):
+    """A dump of the panel's traffic as Icarus writes it; `kind` is vcd or fst."""
+    frame = frame_of_noise(find_panel(PANEL))
+    np.savetxt(folder / "levels.hex", frame, "%x")
+    macros = f"-DSTEPS={len(frame)}", f"-DFRAMES={frames}", f"-DDEPTH={depth}", f"-DBUSY={busy}"
+    for command in ["iverilog", *macros, "-o", "tb", PANEL_DUMP], ["vvp", "tb", f"-{kind}"]:
+        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+    return folder / f"dump.{kind}"
+
+
+def against_sigrok(folder):
+    if "LEDCHIPS_CAPTURES" not in os.environ:
+        sys.exit("set LEDCHIPS_CAPTURES to the folder of real captures (docs/development.md)")
+    capture = Path(os.environ["LEDCHIPS_CAPTURES"]) / "icn2053_64x64_50fps.sr"
     with zipfile.ZipFile(capture) as archive:
         names = [name for name in archive.namelist() if name.startswith("logic-1")]
         chunks = [archive.read(name) for name in sorted(names, key=lambda n: (len(n), n))]
@@ -84,8 +115,7 @@ def as_first_run(command, folder):
 
 def panel_speed(folder):
     panel = find_panel(PANEL)
-    image = np.random.default_rng(1).integers(0, 256, (panel.height, panel.width, 3), np.uint8)
-    frame = drive(panel, image, 1).levels
+    frame = frame_of_noise(panel)
     names = "".join(f"probe{bit + 1}={name}\n" for bit, name in enumerate(panel.inputs))
     metadata = f"[device 1]\ncapturefile=logic-1\nsamplerate=1 MHz\nunitsize=2\n{names}"
     samples = frame.astype("<u2").repeat(2).tobytes()  # four a pixel clock, and no idle time
@@ -120,11 +150,40 @@ def panel_speed(folder):
     print(f"ten times the length: {tenfold / ours:.1f} times as long, {peak_mb(long):.0f} MB")
 
 
+def against_pywellen(kind, folder):
+    for name, (depth, frames) in DUMPS.items():
+        dump = simulate(folder, kind, frames=frames, depth=depth)
+        unnamed = [*REPLAY, dump, "--png", folder / "panel.png"]
+        named = [*unnamed, "--panel", PANEL]
+        theirs, ours, worked_out = seconds([sys.executable, "-c", LOAD, dump], named, unnamed)
+        print(f"{kind.upper()}, {name}, {frames} frames in {dump.stat().st_size / 1e6:.0f} MB")
+        print(f"pywellen loads it in {theirs:.2f} s, and replay takes {ours:.2f} s")
+        print(f"replay: {ours / theirs:.2f} times as long, {peak_mb(named):.0f} MB")
+        print(f"with no --panel: {worked_out / ours:.2f} times as long")
+
+
+def many_channels(folder):
+    for kind in "vcd", "fst":
+        for busy in BUSY_CHANNELS:
+            dump = simulate(folder, kind, frames=BUSY_FRAMES, busy=busy)
+            command = [*REPLAY, dump]
+            # A replay that gives up early would look frugal, so show how it ended.
+            status = subprocess.run(command, capture_output=True).returncode
+            print(f"{kind.upper()}, {busy} more channels: {peak_mb(command):.0f} MB, exit {status}")
+
+
+CASES = {
+    "sigrok": against_sigrok,
+    "panel": panel_speed,
+    "vcd": partial(against_pywellen, "vcd"),
+    "fst": partial(against_pywellen, "fst"),
+    "channels": many_channels,
+}
+
 if __name__ == "__main__":
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # warm includes Python's own cache
-    if "LEDCHIPS_CAPTURES" not in os.environ:
-        sys.exit("set LEDCHIPS_CAPTURES to the folder of real captures (docs/development.md)")
-    with tempfile.TemporaryDirectory() as scratch:
-        captures = Path(os.environ["LEDCHIPS_CAPTURES"])
-        against_sigrok(captures / "icn2053_64x64_50fps.sr", Path(scratch))
-        panel_speed(Path(scratch))
+    if unknown := set(sys.argv[1:]) - set(CASES):
+        sys.exit(f"there is no case {min(unknown)}; choose from {', '.join(CASES)}")
+    for case in sys.argv[1:] or CASES:
+        with tempfile.TemporaryDirectory() as scratch:
+            CASES[case](Path(scratch))

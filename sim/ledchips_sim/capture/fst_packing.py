@@ -69,7 +69,7 @@ def unpack(method: bytes | None, packed: bytes, size: int) -> Iterator[bytes]:
         case b"4":
             pieces = _in_pieces(unpack_lz4(packed, size))
         case b"F":
-            pieces = _unpack_fastlz(packed)
+            pieces = _unpack_fastlz(packed, size)
         case _:
             pieces = _unpack_zlib(packed)
     for piece in pieces:
@@ -100,7 +100,7 @@ def _unpack_zlib(packed: bytes) -> Iterator[bytes]:
         raise EOFError
 
 
-def _unpack_fastlz(packed: bytes) -> Iterator[bytes]:
+def _unpack_fastlz(packed: bytes, size: int) -> Iterator[bytes]:
     """Each instruction is some literal bytes, or a length and a distance back to copy from."""
     is_level_2 = packed[0] >> 5 == 1
     out, at, given = bytearray(), 0, 0
@@ -122,8 +122,8 @@ def _unpack_fastlz(packed: bytes) -> Iterator[bytes]:
                 distance += packed[at] << 8 | packed[at + 1]
                 at += 2
             start, length = len(out) - distance - 1, length + 2
-            if start < 0:
-                raise ValueError(distance)
+            if start < 0 or length > size:
+                raise ValueError(distance, length)
             copy = out[start : start + length]
             # A copy that overlaps its own output repeats.
             out += copy if length <= distance else (copy * (length // len(copy) + 1))[:length]

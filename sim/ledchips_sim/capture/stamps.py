@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..signals.trace import Times
-from .text import Bytes, Fields
+from .text import Bytes, Fields, Offsets
 from .timebase import MAX_TIME_PS, TOO_LONG, ticks_to_ps
 
 MAX_STAMP_CHARS = 48
@@ -20,6 +20,8 @@ MAX_STAMP_CHARS = 48
 Fractions = NDArray[np.float64]
 
 _MAX_DIGITS = 18  # what 64 bits can hold
+_QUICK_DIGITS = 16  # two 64-bit words of text
+_LAST_BYTES = (np.tri(_QUICK_DIGITS + 1, _QUICK_DIGITS, -1, np.uint8)[:, ::-1] * 255).view("<u8")
 _DECIMAL = re.compile(rb"(?=[-+]?[.,]?0)([-+]?)(0*)[.,]?(?P<fraction>0*)(e[-+]?0+)?", re.I)
 _ISO_8601 = re.compile(
     rb"0000-00-00T?(00):(00):(00)[.,]?(?P<fraction>0*)(?:Z|([-+])(00):?(00)?)?", re.I
@@ -40,12 +42,13 @@ class Clock:
         whole, fraction = parse_stamps(stamps)
         whole -= self.origin[0]
         limit = min(MAX_TIME_PS // self.unit_ps, 10**_MAX_DIGITS - 1)
-        stamps.refuse(abs(whole + fraction) > limit, f"time {{}} is {TOO_LONG}; start from 0")
+        if not -limit < whole.min(initial=0) <= whole.max(initial=0) < limit:
+            stamps.refuse(abs(whole + fraction) > limit, f"time {{}} is {TOO_LONG}; start from 0")
         times = ticks_to_ps(whole, self.unit_ps)
         if self.origin[1] or fraction.any():
             times += np.rint((fraction - self.origin[1]) * float(self.unit_ps)).astype(np.int64)
         stamps.refuse(
-            np.diff(times, prepend=self.latest) < 0,
+            times < np.append(self.latest, times[:-1]),
             "time runs backwards at {}; the file is cut, joined or out of order, so save it again",
         )
         if len(times):
@@ -65,10 +68,10 @@ def parse_stamps(stamps: Fields) -> tuple[Times, Fractions]:
     """Each stamp's whole and fractional part. A date counts in seconds from 1970."""
     no_time = "{} is no time; mend the line or export the file again"
     lengths = stamps.ends - stamps.starts
-    stamps.refuse(lengths > MAX_STAMP_CHARS, no_time)
     width = int(lengths.max(initial=1))
-    if width <= 16 and lengths.all() and (whole := _parse_integers(stamps, width)) is not None:
+    if width <= _QUICK_DIGITS and (whole := _parse_integers(stamps, lengths)) is not None:
         return whole, np.zeros(len(whole))
+    stamps.refuse(lengths > MAX_STAMP_CHARS, no_time)
     chars = stamps.padded(width)
     shapes = np.frombuffer(chars.tobytes().translate(_SHAPE), f"S{width}")
     whole, fraction = np.empty(len(stamps), np.int64), np.empty(len(stamps))
@@ -85,22 +88,26 @@ def parse_stamps(stamps: Fields) -> tuple[Times, Fractions]:
     return whole, fraction
 
 
-def _parse_integers(stamps: Fields, width: int) -> Times | None:
+def _parse_integers(stamps: Fields, lengths: Offsets) -> Times | None:
     """Eight digits at a time, within 64-bit words. None unless all stamps are bare digits."""
-    if len(stamps) and not stamps.chunk.data[stamps.starts[0] : stamps.ends[0]].isdigit():
+    data = stamps.chunk.data
+    if lengths.min(initial=1) < 1 or (
+        len(stamps) and not data[stamps.starts[0] : stamps.ends[0]].isdigit()
+    ):
         return None
-    total = np.zeros(len(stamps), np.uint64)
-    for skipped in range(0, width, 8):
-        ends = np.maximum(stamps.ends - skipped, stamps.starts)
-        starts = np.maximum(ends - 8, stamps.starts)
-        digits = Fields(stamps.chunk, starts, ends).packed() ^ 0x3030303030303030
-        digits <<= ((8 + starts - ends) * 8).view(np.uint64)  # the padding becomes leading zeros
-        if digits.view(np.uint8).max(initial=0) > 9:
-            return None
-        digits = digits * (10 << 8 | 1) >> 8 & 0x00FF00FF00FF00FF
-        digits = digits * (100 << 16 | 1) >> 16 & 0x0000FFFF0000FFFF
-        total += (digits * (10_000 << 32 | 1) >> 32) * 10**skipped
-    return total.view(np.int64)
+    tails = np.ndarray(len(data) + 1, f"V{_QUICK_DIGITS}", bytes(_QUICK_DIGITS) + data, strides=1)
+    digits = tails[stamps.ends].view("<u8")
+    digits ^= 0x3030303030303030
+    digits &= _LAST_BYTES.take(lengths, 0).ravel()  # what came before becomes leading zeros
+    if digits.view(np.uint8).max(initial=0) > 9:
+        return None
+    # Each step joins neighbours into numbers of twice as many digits.
+    for kind, count in ("<u2", 1), ("<u4", 2), ("<u8", 4):
+        pairs = digits.view(kind)
+        pairs *= 10**count << 8 * count | 1
+        pairs >>= 8 * count
+    whole: Times = (digits[::2] * 10**8 + digits[1::2]).view(np.int64)
+    return whole
 
 
 def _is_valid(chars: Bytes, shape: bytes) -> bool:

@@ -70,8 +70,12 @@ class Fields:
 
     def packed(self) -> NDArray[np.uint64]:
         """Each field's first eight bytes, filled up with zeros, as a little-endian integer."""
-        data = self.chunk.data
-        eights = np.ndarray(len(data) + 1, "<u8", data + bytes(8), strides=1)[self.starts]
+        # numpy fetches two aligned words in less than half the time of one that is not aligned.
+        data = self.chunk.data + bytes(16)
+        words = np.frombuffer(data, "<u8", len(data) // 8)
+        index, shift = self.starts >> 3, ((self.starts & 7) << 3).view(np.uint64)
+        eights: NDArray[np.uint64] = words.take(index) >> shift
+        eights |= words[1:].take(index) << 64 - shift
         eights &= _LOW_BYTES.take(self.ends - self.starts, mode="clip")
         return eights
 

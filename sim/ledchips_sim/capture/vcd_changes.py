@@ -13,21 +13,15 @@ from numpy.typing import NDArray
 from ..signals.trace import Block
 from .hierarchy import Bit
 from .stamps import Clock
+from .states import INVALID, STATE_OF, UNKNOWN, States, all_unknown, as_block
 from .text import MAX_LINE_CHARS, Bytes, Chunk, Fields
 
 MAX_CODE_CHARS = 64
 
-# A state has the levels in its low half and the unknowns in its high half.
-State = NDArray[np.uint64]
-_UNKNOWN, _INVALID = 1 << 32, 2
-_STATE_OF = np.full(256, _INVALID, np.uint64)
-_STATE_OF[list(b"0lL")] = 0  # the other letters are VHDL's std_logic
-_STATE_OF[list(b"1hH")] = 1
-_STATE_OF[list(b"xXzZuUwW-")] = _UNKNOWN
-
 # A word's kind follows from its first character, unless it is the code after a long value.
-_OTHER, _SCALAR, _LONG, _STAMP, _KEYWORD, _CODE = range(6)
-_KIND_OF = np.where(_STATE_OF == _INVALID, _OTHER, _SCALAR).astype(np.uint8)
+# The order serves comparisons: first the two that name a variable, and last the rare ones.
+_SCALAR, _CODE, _LONG, _STAMP, _KEYWORD, _OTHER = range(6)
+_KIND_OF = np.where(STATE_OF == INVALID, _OTHER, _SCALAR).astype(np.uint8)
 _KIND_OF[list(b"bBrRsS")] = _LONG
 _KIND_OF[list(b"#$")] = [_STAMP, _KEYWORD]
 
@@ -45,33 +39,31 @@ def read_changes(
     clock = Clock(tick_ps)
     wanted = _Wanted(bits)
     index = _CodeIndex(codes, wanted.codes)
-    state = np.uint64(_UNKNOWN * ((1 << len(bits)) - 1))
+    state = all_unknown(len(bits))
     now = 0
     started = False
 
     for words, kinds in _whole_statements(chunks, codes):
         stamps = np.flatnonzero(kinds == _STAMP)
-        times = np.append(now, clock.read(_after_initial(words[stamps])))
+        times = np.append(now, clock.read(_less_initial(words[stamps])))
 
-        changes = np.flatnonzero((kinds == _SCALAR) | (kinds == _CODE))
-        scalar = kinds.take(changes) == _SCALAR
-        named = words[changes]
-        variables = index.find(replace(named, starts=named.starts + scalar))
+        changes = np.flatnonzero(kinds <= _CODE)
+        variables = index.find(_less_initial(words[changes], kinds.take(changes) == _SCALAR))
         mine = np.flatnonzero(variables != _UNWANTED)
         mine = mine.take(variables.take(mine).argsort(kind="stable"))
-        at, scalar = changes.take(mine), scalar.take(mine)
+        at = changes.take(mine)
+        is_long = kinds.take(at) == _CODE
 
-        flips = np.zeros(len(words) + 1, np.uint64)
-        flips[0] = state
-        flips[1:][at] = wanted.flips(words[at - ~scalar], scalar, variables.take(mine), state)
-        states = np.bitwise_xor.accumulate(flips, out=flips).take(np.append(stamps, len(words)))
+        steps = np.zeros(len(words) + 1, np.uint64)
+        steps[0] = state
+        steps[1:][at] = wanted.steps(words[at - is_long], is_long, variables.take(mine), state)
+        states = steps.cumsum(out=steps).take(np.append(stamps, len(words)))
         now, state = times[-1], states[-1]
 
         # Values before the very first stamp are those of time 0.
         started = started or bool(len(changes) and not (stamps[:1] < changes[0]).any())
         rows = slice(0 if started else 1, None)
-        levels, unknown = states[rows].astype(np.uint32), (states[rows] >> 32).astype(np.uint32)
-        yield Block(times[rows], levels, unknown if unknown.any() else None)
+        yield as_block(times[rows], states[rows])
         started = started or bool(len(stamps))
 
 
@@ -85,7 +77,7 @@ class _Wanted:
         self.codes = sorted(channels, key=lambda code: -len(channels[code]))
         groups = [channels[code] for code in self.codes]
         self._widths = np.array([max(bits[at].width for at in group) for group in groups], np.intp)
-        self._masks = np.array([sum((_UNKNOWN | 1) << at for at in g) for g in groups], np.uint64)
+        self._masks = np.array([sum((UNKNOWN | 1) << at for at in g) for g in groups], np.uint64)
         # Each variable's first channel, then the second of those that have one, and so on.
         layers = ([at for at in layer if at is not None] for layer in zip_longest(*groups))
         self._layers = [
@@ -93,32 +85,35 @@ class _Wanted:
             for layer in layers
         ]
 
-    def flips(
-        self, values: Fields, scalar: NDArray[np.bool_], variables: Bytes, state: np.uint64
-    ) -> State:
-        """The bits that each value turns over, after `state`. They come sorted by variable."""
+    def steps(
+        self, values: Fields, is_long: NDArray[np.bool_], variables: Bytes, state: np.uint64
+    ) -> States:
+        """What each value adds to the state, after `state`. They come sorted by variable."""
         bounds = variables.searchsorted(np.arange(len(self.codes) + 1, dtype=np.uint8))
         counts = np.diff(bounds)
         chars = np.frombuffer(values.chunk.data, np.uint8)
-        first = values.starts + ~scalar
-        last = np.where(scalar, first, values.ends - 1)
+        first = values.starts + is_long
+        span = (values.ends - 1 - first) * is_long  # from the first digit to the last
         widths = self._widths.repeat(counts)
-        bad = ~scalar & ((values.initials() | 0x20 != ord("b")) | (last - first >= widths))
+        bad = is_long & ((values.initials() | 0x20 != ord("b")) | (span >= widths))
         states = np.zeros(len(values), np.uint64)
         for channels, positions in self._layers:
             each, end = counts[: len(channels)], bounds[len(channels)]
-            digit = last[:end] - positions.repeat(each)
+            column = span[:end] - positions.repeat(each)
+            digit = chars.take(first[:end] + np.maximum(column, 0))
+            level = STATE_OF.take(digit)
+            bad[:end] |= level == INVALID
             # A short value is extended to the left with its first digit, or with 0 if that is 1.
-            level = _STATE_OF.take(chars.take(np.maximum(digit, first[:end])))
-            level[(digit < first[:end]) & (level == 1)] = 0
-            bad[:end] |= level == _INVALID
-            states[:end] |= level << channels.repeat(each)
+            level -= (column < 0) & (level == 1)
+            level <<= channels.repeat(each)
+            states[:end] |= level
         if bad.any():
             width = widths[bad][0]
             values.refuse(bad, f"{{}} is no {width}-bit value of 0, 1, X and Z; {_DAMAGED}")
         before = np.roll(states, 1)
         before[bounds[:-1][counts > 0]] = state & self._masks[counts > 0]
-        return states ^ before
+        states -= before
+        return states
 
 
 def _whole_statements(
@@ -132,7 +127,8 @@ def _whole_statements(
         chunk = rest.followed_by(chunk) if rest else chunk
         words = _words(replace(chunk, data=chunk.data + b" "))
         kinds = _kinds(words)
-        if _KEYWORD in kinds:
+        is_plain = kinds.max(initial=0) < _KEYWORD  # as nearly every chunk is
+        if not is_plain:
             words = _words(_without_comments(chunk))
             kinds = _kinds(words)
         end = len(words.chunk.data) - 1
@@ -142,14 +138,12 @@ def _whole_statements(
         if len(rest.data) > MAX_LINE_CHARS:
             raise rest.error(0, f"this is over the limit of {MAX_LINE_CHARS} characters; cut it")
 
-        words.refuse(kinds == _OTHER, f"{{}} is no time and no value of 0, 1, X or Z; {_DAMAGED}")
-        if len(at := np.flatnonzero(kinds == _KEYWORD)):
-            spelt = words[at].padded(16).view("S16")[:, 0]
-            words[at].refuse(~np.isin(spelt, _KEYWORDS), f"{{}} is out of place; {_DAMAGED}")
-        if len(marks := np.flatnonzero((kinds == _KEYWORD) | (kinds == _STAMP))):
+        if not is_plain:
+            _refuse_strays(words, kinds)
+        if (in_dump or not is_plain) and len(marks := np.flatnonzero(kinds >= _STAMP)):
             in_dump = chunk.data.startswith(b"$dump", words.starts[marks[-1]])
         if len(words):
-            has_values = has_values or bool(((kinds == _SCALAR) | (kinds == _CODE)).any())
+            has_values = has_values or kinds.min() <= _CODE
             cut = words.ends[-1] == len(chunk.data) and kinds[-1] in (_SCALAR, _CODE)
             last_code = chunk.data[words.starts[-1] + (kinds[-1] == _SCALAR) :] if cut else b""
         yield words, kinds
@@ -158,6 +152,13 @@ def _whole_statements(
     if rest and (rest.data or doubtful or in_dump or not has_values):
         mend = "end it with a line break if it is whole" if doubtful else "write it again"
         raise rest.error(0, f"the file is truncated; {mend}")
+
+
+def _refuse_strays(words: Fields, kinds: Bytes) -> None:
+    words.refuse(kinds == _OTHER, f"{{}} is no time and no value of 0, 1, X or Z; {_DAMAGED}")
+    keywords = words[np.flatnonzero(kinds == _KEYWORD)]
+    spelt = keywords.padded(16).view("S16")[:, 0]
+    keywords.refuse(~np.isin(spelt, _KEYWORDS), f"{{}} is out of place; {_DAMAGED}")
 
 
 def _without_comments(chunk: Chunk) -> Chunk:
@@ -170,10 +171,13 @@ def _without_comments(chunk: Chunk) -> Chunk:
 
 
 def _words(chunk: Chunk) -> Fields:
-    printed = np.zeros(len(chunk.data) + 1, np.bool_)
-    np.greater(np.frombuffer(chunk.data, np.uint8), ord(" "), out=printed[1:])
-    starts = np.flatnonzero(printed[1:] > printed[:-1])
-    return Fields(chunk, starts, np.flatnonzero(printed[1:] < printed[:-1]))
+    """The chunk ends with a space."""
+    ends = np.flatnonzero(np.frombuffer(chunk.data, np.uint8) <= ord(" "))
+    starts = np.zeros_like(ends)
+    np.add(ends[:-1], 1, out=starts[1:])
+    is_word = starts != ends
+    words, count = Fields(chunk, starts, ends), np.count_nonzero(is_word)
+    return words[:count] if is_word[:count].all() else words[np.flatnonzero(is_word)]
 
 
 def _kinds(words: Fields) -> NDArray[np.uint8]:
@@ -183,12 +187,12 @@ def _kinds(words: Fields) -> NDArray[np.uint8]:
     if len(followers := np.flatnonzero(is_value[1:] & is_value[:-1]) + 1):
         seconds = np.maximum.accumulate(np.where(np.diff(followers, prepend=-1) > 1, followers, 0))
         is_value[followers[(followers - seconds) & 1 == 0]] = False
-    kinds[np.flatnonzero(is_value[:-1]) + 1] = _CODE
+    kinds[1:] ^= (kinds[1:] ^ _CODE) * is_value[:-1]
     return kinds
 
 
-def _after_initial(words: Fields) -> Fields:
-    return replace(words, starts=words.starts + 1)
+def _less_initial(words: Fields, where: NDArray[np.bool_] | bool = True) -> Fields:
+    return replace(words, starts=words.starts + where)
 
 
 class _CodeIndex:
