@@ -30,6 +30,7 @@ module tb;
 endmodule
 """
 RANDOM_BENCH = """
+`timescale 1ns / 1ns
 module tb;
   reg bit1, twin, triplet, rare = 0, glitch, never = 1'bx;
   reg [8:0] nine;
