@@ -106,8 +106,6 @@ def _as_steps(changes: Changes, state: np.uint64) -> Iterator[tuple[Offsets, Sta
     for gaps, states in changes:
         gaps[:1] += entry
         entries = gaps.cumsum(out=gaps)
-        if entries.min() < 0:
-            raise OverflowError
         yield entries, np.diff(states, prepend=state)
         entry, state = entries[-1], states[-1]
 

@@ -31,12 +31,13 @@ def fst(
     entries=3,
     widths=b"\x01\x03\x01",
     span=(0, 40),
+    declared_first=b"",
 ):
     """Of `a`, `v[2:0]` and `b`, in picoseconds. A wave starts with its size, or 0 if not packed."""
     changes = struct.pack(">QQQ", *span, 0) + 2 * varint(len(values)) + b"\x03" + values
     changes += b"\x03" + method + b"".join(waves) + positions + len(positions).to_bytes(8)
     changes += gaps + struct.pack(">QQQ", len(gaps), len(gaps), entries)
-    names = b"\x05\0a\0\x01\0\x05\0v [2:0]\0\x03\0\x05\0b\0\x01\0"
+    names = declared_first + b"\x05\0a\0\x01\0\x05\0v [2:0]\0\x03\0\x05\0b\0\x01\0"
     return (
         block(0, struct.pack(">QQ48xb256x", *span, -12))
         + block(kind, changes)
@@ -56,6 +57,13 @@ def test_the_first_values_hold_until_a_change(saved, decode):
 def test_equal_waves_are_stored_once(saved, decode, kind, twin):
     path = saved(fst([b"\0\x06\x04"], b"\x03\x02" + twin, kind=kind))
     assert decode(path) == [(0, "1000x"), (20, "10001"), (30, "00000"), (40, "00000")]
+
+
+def test_the_first_values_of_a_real_and_a_string_are_skipped(saved, decode):
+    others = b"\x03\0real\0\x08\0\x15\0string\0\0\0"
+    widths, values = b"\0" + varint(0xFFFF_FFFF) + b"\x01\x03\x01", bytes(8) + b"1000x"
+    data = fst(positions=b"\x04\x03\x07", values=values, widths=widths, declared_first=others)
+    assert decode(saved(data)) == INSTANTS
 
 
 def test_std_logic_in_a_single_bit(saved, decode):
@@ -101,6 +109,7 @@ def only_v(wave):
     return {"waves": [wave], "positions": b"\x02\x03"}
 
 
+PACKED = b"\x02" + zlib.compress(b"\x06\x04")
 DAMAGE = {
     "a change after the last time": only_a(b"\0\x0e"),
     "a cut integer": only_a(b"\0\x06\x80"),
@@ -111,10 +120,10 @@ DAMAGE = {
     "a cut vector": only_v(b"\0\x0310"),
     "less than its size": only_a(b"\x03" + zlib.compress(b"\x06\x04")),
     "more than its size": only_a(b"\x01" + zlib.compress(b"\x06\x04")),
-    "no checksum": only_a(b"\x02" + zlib.compress(b"\x06\x04")[:-4]),
+    "no checksum": only_a(PACKED[:-4]),
     "a size that LZ4 cannot reach": only_a(varint(1 << 30) + b"\x10\x06", method=b"4"),
     "a copy from before the start": only_a(b"\x04\0\x02\x20\x01", method=b"F"),
-    "a position past the waves": {"positions": b"\x03\x31"},
+    "a position past the waves": only_a(PACKED, positions=b"\x03\x04\x3f"),
     "a twin of nothing": {"positions": b"\x7f"},
     "too few first values": {"values": b"10"},
     "too few times": {"entries": 4},

@@ -83,6 +83,10 @@ def test_a_late_start_and_std_logic(saved, decode, any_chunk_size):
     assert decode(path, ["tb.clk"]) == [(3000, "x"), (4000, "1"), (5000, "0")]
 
 
+def test_a_time_closes_a_dump_that_has_no_end(saved, decode, any_chunk_size):
+    assert decode(saved(HEADER + "#0\n$dumpvars\n1!\n#1\n"), ["tb.clk"]) == [(0, "1"), (1000, "1")]
+
+
 def test_times_finer_than_a_picosecond_collapse(saved, decode):
     path = saved(HEADER.replace("1 ns", "10fs") + "#0 0!\n#99 1!\n#101 0!\n#260 1!\n")
     assert decode(path, ["tb.clk"]) == [(0, "0"), (3, "1")]
