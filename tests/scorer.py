@@ -96,7 +96,7 @@ def _wrong_roles(ports, truth):
         if found != meant:
             yield mistake(role, found, meant)
 
-    not_lanes = (*CONTROL_PORTS.values(), *ROW_PORTS)
+    not_lanes = (*CONTROL_PORTS.values(), *ROW_PORTS, "sdo")
     found = seen(channel for port, channel in ports.items() if port not in not_lanes)
     if sorted(found) != sorted(meant := seen(roles.lanes)):
         yield mistake("lanes", found, meant)

@@ -1,8 +1,8 @@
 """Work out what a capture drove, and show its words, its picture and the rules that it breaks.
 
-Reads sigrok .sr, VCD, FST, and CSV from Saleae Logic, sigrok, DSView and Kingst; gzipped too.
+Reads sigrok .sr, DSView .dsl, Kingst .kvdat, VCD, FST, and analysers' CSV; gzipped too.
 Each option that says what the capture drove takes the place of that part of the working out.
-Exits 0 if clean, 1 on errors found (with --strict, on warnings too), 2 on unusable input.
+Exits 0 if clean, 1 on errors found (with --strict, on warnings and doubts too), 2 on unusable input.
 
 examples:
   ledchips replay capture.sr --png panel.png
@@ -46,7 +46,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default=[],
         metavar="PORT=CHANNEL",
         help="!CHANNEL inverts it, 0 or 1 ties the port, and @0 is the channel called 0; "
-        "addr and lanes take a vector, or channels with commas",
+        "addr, lanes and unused take a vector, or channels with commas",
     )
 
     how = parser.add_argument_group("how to read it")
@@ -59,7 +59,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     how.add_argument("--engine", help="numpy (the default); verilator or amaranth run the RTL")
 
     checks = parser.add_argument_group("what to hold it to")
-    checks.add_argument("--strict", action="store_true", help="fail on a warning too, as for CI")
+    checks.add_argument("--strict", action="store_true", help="fail on a warning or a doubt, for CI")
     checks.add_argument("--expect", metavar="IMAGE", help="the picture that was meant")
     checks.add_argument(
         "--limit", action="append", default=[], metavar="RULE=NS", help="in place of the chip's"
@@ -69,6 +69,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
 
     output = parser.add_argument_group("what to write")
+    output.add_argument(
+        "-v", "--verbose", action="store_true", help="add the shortest times, and chips that suit"
+    )
     output.add_argument("--json", action="store_true", help="print everything as JSON")
     output.add_argument("--vcd", metavar="FILE", help="inputs and outputs, as a waveform")
     output.add_argument("--png", metavar="FILE", help="what an eye would see on the panel")
@@ -130,10 +133,10 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         result.write_json(sys.stdout)
     else:
-        print_summary(result)
+        print_summary(result, verbose=arguments.verbose)
         if not result.ok and replace(result, strict=False).ok:
             idle = " and ".join(result.idle_inputs)
-            why = f"{idle} must move" if idle else "a warning fails"
+            why = f"{idle} must move" if idle else f"a {'doubt' if result.doubts else 'warning'} fails"
             print(f"failed: with --strict, {why}")
     return 0 if result.ok else 1
 

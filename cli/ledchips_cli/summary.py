@@ -11,33 +11,60 @@ if TYPE_CHECKING:
     from ledchips_sim import Finding, Replay
 
 _SHOWN = 6
+_UNUSED_SHOWN = 16
 _DIGITS = 32
+_COMPARED = {"same": "matches", "tone": "the same but for tone", "different": "differs"}
 
 
-def print_summary(result: "Replay") -> None:
-    print_table(_facts(result), indent="")
+def print_summary(result: "Replay", *, verbose: bool = False) -> None:
+    """The verdict, then what is wrong, then the evidence."""
+    for doubt in result.doubts:
+        print(f"unsure: {doubt}")
+    print(_verdict(result))
+    if result.comparison is not None:
+        print(f"image: {_COMPARED[result.comparison.verdict]}")
+    _print_findings(result.findings)
+    print()
+    print_table(_facts(result, verbose), indent="")
     if detected := result.detected:
         print("\nfound")
         print_table(detected.evidence.items())
         if detected.unknown:
-            print("not known", *(f"  {text}" for text in detected.unknown), sep="\n")
-    print()
-    _print_findings(result.findings)
+            print("assumed", *(f"  {text}" for text in detected.unknown), sep="\n")
 
 
-def _facts(result: "Replay") -> Iterator[tuple[str, str]]:
+def _verdict(result: "Replay") -> str:
+    if not (detected := result.detected):
+        return f"as named: {result.target}"
+    what = f"a chain that takes {detected.clocks}-bit words"
+    if detected.rows:
+        lanes, rows = _counted(detected.lanes, "lane"), _counted(detected.rows, "scan row")
+        what = f"a {detected.width}x{detected.height} panel, with {lanes} and {rows}"
+    return f"{'sure' if detected.sure else 'best guess'}: {what}"
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def _facts(result: "Replay", verbose: bool) -> Iterator[tuple[str, str]]:
     from ledchips_sim.rules.findings import format_time
 
     rate = f"at {1e3 / result.sample_period_ns:.6g} MHz" if result.sample_period_ns else "exact"
     yield "capture", f"{result.format}, {format_time(result.duration_ns)}, {rate}"
-    yield "through", result.target
+    if result.detected:
+        yield "through", result.target
     yield "channels", " ".join(f"{port}={source}" for port, source in result.channels.items())
+    if unused := result.unused:
+        shown = unused if verbose else unused[:_UNUSED_SHOWN]
+        more = f" and {len(unused) - len(shown):,} more" * (len(unused) > len(shown))
+        yield "unused", " ".join(shown) + more
     for name, log in (("latches", result.latches), ("row changes", result.rows)):
         if log.width > (name != "latches"):
             is_panel = result.latches.width and result.rows.width > 1
-            shown = [] if is_panel else [_short(log.hex(word)) for word in log[:_SHOWN]]
-            more = " ..." * (len(log) > len(shown) > 0)
-            yield name, f"{len(log):,}{': ' * bool(shown)}{' '.join(shown)}{more}"
+            words = [] if is_panel else [_short(log.hex(word)) for word in log[:_SHOWN]]
+            more = " ..." * (len(log) > len(words) > 0)
+            yield name, f"{len(log):,}{': ' * bool(words)}{' '.join(words)}{more}"
     for setting, count in Counter(map(str, result.registers)).most_common(_SHOWN):
         yield "register", setting + f", {count:,} times" * (count > 1)
     if view := result.view:
@@ -45,11 +72,9 @@ def _facts(result: "Replay") -> Iterator[tuple[str, str]]:
             f"{view.refresh_hz:.1f} Hz" if view.refresh_hz else "unknown (no row was shown twice)"
         )
         yield "refresh", f"{refresh}, duty {view.duty:.1%}"
-    if result.comparison is not None:
-        yield "image", "matches" if result.comparison else "differs"
-    if result.suits is not None:
+    if verbose:
         times = (f"{rule}={format_time(ns).replace(' ', '')}" for rule, ns in result.timing.items())
-        suits = " ".join(result.suits) or "no known chip"
+        suits = "" if result.suits is None else " ".join(result.suits) or "no known chip"
         for name, text in ("shortest", " ".join(times)), ("suits", suits):
             for number, line in enumerate(textwrap.wrap(text, 86, break_on_hyphens=False)):
                 yield name * (not number), line
