@@ -29,13 +29,6 @@ def test_a_closed_pipe_needs_no_sigpipe():
     assert (run.returncode, run.stderr) == (141, "")
 
 
-def test_fst_without_its_reader_is_refused_plainly(root):
-    capture = root / "tests/sim/capture/verilator.fst"
-    run = without(["pywellen", "verilator"], "replay", capture, "--chip", "sct2167")
-    assert (run.returncode, run.stderr.count("\n")) == (2, 1)
-    assert "only on Linux and macOS; elsewhere, save the waveform as VCD" in run.stderr
-
-
 def test_verilator_where_there_is_none_is_refused_plainly():
     run = without(["verilator"], "verify", "sct2167", "--sim", "verilator")
     assert (run.returncode, run.stderr.count("\n")) == (2, 1)

@@ -59,7 +59,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     how.add_argument("--engine", help="numpy (the default); verilator or amaranth run the RTL")
 
     checks = parser.add_argument_group("what to hold it to")
-    checks.add_argument("--strict", action="store_true", help="fail on a warning or a doubt, for CI")
+    checks.add_argument(
+        "--strict", action="store_true", help="fail on a warning or a doubt, for CI"
+    )
     checks.add_argument("--expect", metavar="IMAGE", help="the picture that was meant")
     checks.add_argument(
         "--limit", action="append", default=[], metavar="RULE=NS", help="in place of the chip's"
@@ -136,7 +138,11 @@ def run(arguments: argparse.Namespace) -> int:
         print_summary(result, verbose=arguments.verbose)
         if not result.ok and replace(result, strict=False).ok:
             idle = " and ".join(result.idle_inputs)
-            why = f"{idle} must move" if idle else f"a {'doubt' if result.doubts else 'warning'} fails"
+            why = (
+                f"{idle} must move"
+                if idle
+                else f"a {'doubt' if result.doubts else 'warning'} fails"
+            )
             print(f"failed: with --strict, {why}")
     return 0 if result.ok else 1
 

@@ -111,6 +111,7 @@ WRONG = {
     "row lines: D5 (pin) D6 (pin),": {"ports": {"c": "0"}, "roles": {"ordered_lines": 0}},
     "row lines: D6 (pin) D7": {"ports": {"a": "D6", "b": "D7", "c": "D5"}},
     "row lines: D6 (pin) D5": {"ports": {"a": "D6", "b": "D5"}, "roles": {"lines_take_turns": 1}},
+    "enable: D4": {"ports": {"oe_n": "D4", "g1": "0"}, "changes": {"D2": 0, "D4": 1}},
     "clocks": {"clocks": 31},
     "rows": {"rows": 4},
     "a chain is taken": NO_ROWS | {"roles": {"row_lines": (), "rows": 1}, "rows": None},

@@ -3,7 +3,7 @@
 import re
 from fractions import Fraction
 
-from ledchips.errors import InputError, require_extra, require_part
+from ledchips.errors import InputError, require_extra
 from ledchips.files import StrPath, sniff_encoding
 
 from .base import Capture
@@ -61,7 +61,6 @@ def _open(source: Source, period_ps: Fraction | None) -> Capture:
         return KingstCapture(source.seekable(), period_ps)
     if re.match(_FST, head):
         require_extra("replay", "lz4")
-        require_part("replay", "pywellen", "Linux and macOS", "save the waveform as VCD")
         from .fst import FstCapture
 
         return FstCapture(source.seekable())

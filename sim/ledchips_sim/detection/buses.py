@@ -23,13 +23,13 @@ _PARALLEL = 4
 def other_bus(sample: Sample, reading: Reading | None) -> str | None:
     moving = [wave for wave in sample.waves.values() if wave.moves]
     waves = nlargest(_BUSIEST, moving, key=lambda wave: len(wave.changes))
+    if reading and (reading.scan or reading.enable):
+        return None
     if any(_is_i2c(clock, data) for clock, data in permutations(waves, 2)):
         return "I2C"
     if not reading:
         return "a serial port (UART)" if waves and _is_uart(waves[0], sample.period_ps) else None
     beat, lanes = reading.beat, [sample[wire].moves for wire in reading.lanes.values()]
-    if reading.scan or reading.enable:
-        return None
     if sum(lanes) >= _PARALLEL:
         return "a parallel bus"
     if beat.is_chip_select and share(beat.counts % 8 == 0) >= MOSTLY:
@@ -43,7 +43,7 @@ def _is_i2c(clock: Wave, data: Wave) -> bool:
     changes = data.changes[:JUDGED]
     marks = changes[clock.at(changes) & clock.at(changes, before=True)]
     clocks = np.diff(np.searchsorted(clock.rises, marks))
-    clocks = clocks[clocks > 0]
+    clocks = clocks[clocks > 1]
     return len(clocks) >= PROOF_WORDS and share(clocks % _I2C_BITS == 1) >= MOSTLY
 
 

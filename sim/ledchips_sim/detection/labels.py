@@ -24,14 +24,14 @@ def likeliest_first(channels: Channels) -> list[str]:
     for name, its in hints.items():
         for hint in its:
             if hint.kind is not Kind.LINE or hint.place[1] == 0:
-                company[scope(name), hint.affix].add((hint.kind, hint.place))
+                company[_style(name, hint)].add((hint.kind, hint.place))
 
     def rank(name: str) -> tuple[int, int, int]:
         if is_pin(name):
             return 0, -_FULL_CONNECTOR, name.count(".")
         if not hints[name]:
             return 2 if is_unnamed(name) else 3, "[" in name, name.count(".")
-        roles = max(len(company[scope(name), hint.affix]) for hint in hints[name])
+        roles = max(len(company[_style(name, hint)]) for hint in hints[name])
         is_stray = min(map(clutter, hints[name])) > 0 and roles < _FEWEST_IN_A_SET
         return is_stray, -roles, name.count(".")
 
@@ -71,10 +71,13 @@ class Labels:
         return not capture.sample_period_ps and (
             len(distinct) > MAX_CHANNELS
             or len(set(map(scope, distinct))) > 1
-            or (any(
-                self._hint(c, Kind.CLOCK) and _never_rests(w) for c, w in self._sample.waves.items()
+            or (
+                any(
+                    self._hint(c, Kind.CLOCK) and _never_rests(w)
+                    for c, w in self._sample.waves.items()
+                )
+                and sum(bool(self._hint(c, Kind.CLOCK)) or "[" in c for c in distinct) > 1
             )
-            and sum(bool(self._hint(c, Kind.CLOCK)) or "[" in c for c in distinct) > 1)
         )
 
     def is_named(self, channel: str | None, kind: Kind) -> bool:
@@ -83,7 +86,9 @@ class Labels:
     def is_inner(self, channel: str, beside: str | None) -> bool:
         """Whether it is in a design, and neither a package pin nor in one vector with `beside`."""
         vector, index = split_index(channel)
-        in_its_vector = index is not None and vector == split_index(beside or "")[0]
+        in_its_vector = (
+            index is not None and vector == split_index(beside or "")[0] and channel != beside
+        )
         return self.is_design and not (is_unnamed(channel) or in_its_vector)
 
     def points(self, channel: str, kind: Kind, beside: str | None) -> float:
@@ -97,8 +102,13 @@ class Labels:
         points = priors.USUAL_NAME[hint.tier] * (priors.STRAY_WORDS if stray else 1)
         if kind in (Kind.CLOCK, Kind.LATCH) and self._is_loose(channel, kind):
             points += priors.LOOSE_PROBE
+        is_port = hint.affix and hint.affix == affix and not clutter(hint)
         if not beside or (is_pin(channel) and is_pin(beside)):
             return points
+        if is_port:
+            return points + priors.OTHER_STYLE * (
+                channel.count(".") != beside.count(".") or not _is_near(channel, beside)
+            )
         if not f"{scope(beside)}.".startswith(f"{scope(channel)}.") and scope(channel):
             return points + priors.OTHER_MODULE
         differences = hint.affix != affix, scope(channel) != scope(beside), is_pin(beside)
@@ -108,7 +118,7 @@ class Labels:
         """For how much a latch's name is like that of a port, as against an inner signal."""
         hint = self._hint(latch, Kind.LATCH)
         is_port = is_pin(latch) or bool(hint and hint.affix and not clutter(hint))
-        depth = latch.count(".") - min(name.count(".") for name in self.channels)
+        depth = latch.count(".")
         return self.is_design * (priors.LIKE_A_PORT * is_port + priors.DEEPER * depth)
 
     def _hint(self, channel: str | None, kind: Kind) -> Hint | None:
@@ -130,6 +140,16 @@ class Labels:
         waves = self._sample.waves
         named = (other for other in self.channels if self._hint(other, kind))
         return not (self.is_design or any(waves[other].moves for other in (channel, *named)))
+
+
+def _style(name: str, hint: Hint) -> object:
+    """Amaranth puts each port in a scope of its own, but marks them all with one suffix."""
+    return hint.affix if hint.affix and not clutter(hint) else (scope(name), hint.affix)
+
+
+def _is_near(one: str, other: str) -> bool:
+    """Whether they are in one scope, or in scopes that are named after them."""
+    return scope(one) == scope(other) or "__" in one
 
 
 def _never_rests(wave: Wave) -> bool:

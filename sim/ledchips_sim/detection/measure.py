@@ -13,10 +13,11 @@ from .sample import Marks, Sample, Wave
 
 JUDGED = 2048
 """Of a channel's changes, or of the words: enough for a share, and the same cost for any sample."""
-_PAUSE = 1.5
-"""Periods between two clocks beyond which the clock has rested. Jitter stays well under it."""
+_PAUSE = 1.25
+"""Periods from one clock to the next, beyond which it has rested. Half a period is the least."""
 _REACH = 3
 """Periods from a clock edge within which a change may be timed by that edge."""
+_SKEWED = 10
 _ALIKE = 0.25
 """How far a time may be from the usual one, as a share of it, and still count as the same."""
 
@@ -30,6 +31,19 @@ class Phase(NamedTuple):
     """1 if they keep to some parts of the clock's cycle, and 0 if they spread over all."""
     bits: float
     """How much likelier they are as timed by the clock than as chance, in doublings."""
+
+
+class Beside(NamedTuple):
+    """How many changes come a sample before a rise of the clock, in its sample, and one after."""
+
+    before: int = 0
+    ties: int = 0
+    after: int = 0
+
+    @property
+    def is_skew(self) -> bool:
+        """Whether the late ones are so few as to be only the skew between two probes."""
+        return 0 < _SKEWED * self.after <= self.ties
 
 
 class Clock:
@@ -50,21 +64,20 @@ class Clock:
         rests[inside] = gaps > _PAUSE * self.period + self.sample.period_ps
         return rests
 
-    def leads(self, times: Times) -> tuple[int, int, int]:
-        """How many of these come a sample before a rise, in the sample of one, and a sample after.
-
-        One that only undoes a change in the rise's own sample tells nothing, and is left out.
-        """
+    def beside(self, times: Times) -> Beside:
+        """One that only undoes a change in the rise's own sample tells nothing, and is left out."""
         period = self.sample.period_ps
         if not period or len(self.rises) < 2:
-            return 0, 0, 0
+            return Beside()
         offsets = nearest(times, self.rises)
         rises = times - offsets
         alone = ~np.isin(rises, rises[offsets == 0])
         # One that is as near to the next rise as to the last is on neither side.
         close = alone & (np.abs(offsets) < 1.5 * period)
         close &= np.abs(nearest(times + offsets, self.rises)) > period / 2
-        return count(close & (offsets < 0)), count(offsets == 0), count(close & (offsets > 0))
+        return Beside(
+            count(close & (offsets < 0)), count(offsets == 0), count(close & (offsets > 0))
+        )
 
     def phase(self, wave: Wave) -> Phase:
         if (key := id(wave.changes)) not in self._phases:
@@ -139,25 +152,28 @@ class Beat:
 
     def latch_leads(self, *, is_rise: bool) -> bool | None:
         """Whether that edge of the latch comes before a clock in the same sample, if it shows."""
-        edges, others = self.latch.rises, self.latch.falls
-        if not is_rise:
-            edges, others = others, edges
-        edges = edges[:JUDGED]
-        before, ties, after = self.clock.leads(edges)
-        if before != after or not ties:
-            return None if before == after else before > after
+        clock, both = self.clock, (self.latch.falls[:JUDGED], self.latch.rises[:JUDGED])
+        edges, others = both[is_rise], both[not is_rise]
         # It belongs in the pause beside that clock, if there is one.
-        clocks = self.clock.count(edges)
-        first, last = (share(self.clock.rests_after(clocks - n)) for n in (1, 0))
-        if first != last:
-            return first > last
+        clocks = clock.count(edges)[clock.count(edges) != clock.count(edges - 1)]
+        first, last = (share(clock.rests_after(clocks - n)) > 1 / 2 for n in (1, 0))
+        before, ties, after = clock.beside(edges)
+        if first != last or before != after:
+            return first if first != last else before > after
         # A pulse that began between two clocks, and ends with the second, was not meant for it.
-        return None if is_rise or self.clock.leads(others[:JUDGED])[1] else True
+        return True if ties and not is_rise and not clock.beside(others).ties else None
 
     def _count(self, edges: Times, *, is_rise: bool) -> Indices:
-        counts, before = self.clock.count(edges), self.clock.count(edges - 1)
-        tied = self.clock.sample.period_ps and (counts != before).any()
-        return before if tied and self.latch_leads(is_rise=is_rise) else counts
+        clock, counts = self.clock, self.clock.count(edges)
+        sample_ps = clock.sample.period_ps
+        if (
+            sample_ps
+            and (counts != clock.count(edges - 1)).any()
+            and self.latch_leads(is_rise=is_rise)
+        ):
+            skew = round(1.5 * sample_ps) if clock.beside(edges[:JUDGED]).is_skew else 1
+            return clock.count(edges - skew)
+        return counts
 
     @property
     def evenness(self) -> float:

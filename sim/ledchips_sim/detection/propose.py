@@ -145,7 +145,9 @@ def _beats(sample: Sample, labels: Labels, known: Known) -> Iterator[tuple[_Part
                 continue
             beat = Beat(ticks, _as_seen(sample, known, LATCH, latch), known.request.start_ps)
             habits = score.as_latch(beat)
-            names = points(clock, Kind.CLOCK, latch) + points(latch, Kind.LATCH, latch)
+            names = points(clock, Kind.CLOCK, latch) + points(
+                latch, Kind.LATCH, latch if latch_is_named else clock
+            )
             if both_named or (habits >= priors.PLAUSIBLE_LATCH and habits + min(names, 0) > -2):
                 unnamed = {CLOCK: not clock_is_named, LATCH: not latch_is_named}
                 wires, guessed = (

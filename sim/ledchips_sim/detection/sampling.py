@@ -1,7 +1,7 @@
 """What an analyser's sample rate does to a capture: edges in one sample, and pulses that it lost."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,7 +11,8 @@ from ledchips.datasheet import Edge, Role
 
 from ..rules.findings import Finding, Severity
 from ..signals.order import Order
-from .measure import JUDGED, Beat, Clock, count, middle, share
+from ..signals.trace import Times
+from .measure import JUDGED, Beat, Beside, Clock, count, middle, share
 from .propose import Reading
 from .request import CLOCK, ENABLE, LATCH, ROW_LINES, ports_by_role
 from .sample import Wave
@@ -28,40 +29,60 @@ _AMPLY_SAMPLED = 32
 
 
 class Tie(NamedTuple):
-    """The order that was chosen for some changes in the clock's own sample, and the evidence."""
+    """The order that is taken for some changes in the clock's own sample, and why."""
 
     order: Order
-    before: int
-    after: int
-    """How many like them came one sample before the clock, and one after."""
+    reason: str
 
 
 def ties(reading: Reading) -> list[Tie]:
-    """Where nothing shows the order, the chips' models take their usual one."""
+    """Where nothing shows the latch's order, the chips' models take their usual one."""
     beat, sample = reading.beat, reading.beat.clock.sample
     if not sample.period_ps:
         return []
-    votes = [beat.clock.leads(sample[wire].changes) for wire in reading.lanes.values()]
-    before, _, after = (sum(each) for each in zip((0, 0, 0), *votes, strict=True))
-    found = [Tie(Order(Role.DATA, Edge.CHANGE, before >= after), before, after)]
+    found = [_data_tie(beat.clock, [sample[wire] for wire in reading.lanes.values()])]
     for edge, times in (Edge.RISE, beat.latch.rises), (Edge.FALL, beat.latch.falls):
         if (leads := beat.latch_leads(is_rise=edge is Edge.RISE)) is not None:
-            before, _, after = beat.clock.leads(times[:JUDGED])
-            found.append(Tie(Order(Role.LATCH, edge, leads), before, after))
+            beside = beat.clock.beside(times[:JUDGED])
+            reason = "that is where the clock's words part"
+            if beside.before != beside.after and leads == (beside.before > beside.after):
+                reason = _votes(beside)
+            found.append(Tie(Order(Role.LATCH, edge, leads, leads and beside.is_skew), reason))
     return found
+
+
+def _data_tie(clock: Clock, lanes: Sequence[Wave]) -> Tie:
+    def beside(edges: Iterable[Times]) -> Beside:
+        return Beside(
+            *map(sum, zip(*(clock.beside(each[: 8 * JUDGED]) for each in edges), strict=True))
+        )
+
+    rises = clock.rises[: 8 * JUDGED]
+    read_first, read_second = (
+        sum(count(np.diff(lane.at(rises, before=before))) for lane in lanes)
+        for before in (False, True)
+    )
+    if 2 * read_second < read_first:  # each 1 is a pulse that starts with the clock's
+        order = Order(Role.DATA, Edge.RISE, True, beside(lane.rises for lane in lanes).is_skew)
+        return Tie(order, "the clock would otherwise read few of its pulses")
+    votes = beside(lane.changes for lane in lanes)
+    reason = _votes(votes) if votes.before != votes.after else "nothing shows otherwise"
+    return Tie(Order(Role.DATA, Edge.CHANGE, votes.before >= votes.after), reason)
+
+
+def _votes(beside: Beside) -> str:
+    return f"{beside.before:,} like it are a sample before the clock and {beside.after:,} after"
 
 
 def with_orders(findings: Iterable[Finding], reading: Reading) -> list[Finding]:
     """Those on changes in the clock's own sample, with the order that was taken, and why."""
-    hints = {}
-    for (role, _, leads), before, after in ties(reading):
-        why = f"of those in a sample beside it, {before:,} come before and {after:,} after"
-        if before == after:
-            why = "nothing shows otherwise" if role is Role.DATA else "it then ends the word before"
-        hints[f"{role.value}_on_clock_edge"] = (
-            f"it moves in the clock's own sample, and is taken to come {'first' if leads else 'second'}"
-            f", as {why}; sample faster to be sure"
+    hints = {
+        f"{order.role.value}_on_clock_edge": (
+            f"it moves in the clock's own sample, and is taken to come "
+            f"{'first' if order.leads else 'second'}, as {reason}; sample faster to be sure"
         )
+        for order, reason in ties(reading)
+    }
     return [
         replace(each, hint=hints.get(each.rule, each.hint))
         if each.severity is Severity.UNDECIDED

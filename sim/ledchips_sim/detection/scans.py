@@ -238,12 +238,9 @@ class Lines:
         if not goes_round:  # the rows before the first mark may be those that are missing after it
             rows = max(int(seen.max()) + 1, len(np.unique(last_clock[~known])))
             rows += -rows % GROUP
-        second_mark = (last_clock - marks[latest - 1])[latest > 0]
-        if (
-            rows < 2
-            or np.ptp(seen) >= 2 * rows
-            or share(second_mark >= rows) < MOSTLY * (latest > 0).any()
-        ):
+        # A second mark must not still be among the rows.
+        crowded = share(last_clock[latest > 0] - marks[latest[latest > 0] - 1] < rows)
+        if rows < 2 or np.ptp(seen) >= 2 * rows or crowded > 1 - MOSTLY:
             return None
 
         others = [line for line in self.pulsed if line not in (clock, data)]

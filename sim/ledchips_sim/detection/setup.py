@@ -26,6 +26,7 @@ from .request import (
 )
 from .stand_ins import likeliest_part, row_chip, stand_in
 
+NO_PANEL = "a picture needs a panel; use --panel in place of --chip, or give neither"
 LOW, HIGH = Wire(None), Wire(None, True)
 _IDLE = {Role.ENABLE: LOW, Role.CONFIG_CLOCK: LOW, Role.CLEAR: HIGH}
 _HUB75 = LANES[:6]
@@ -95,6 +96,8 @@ def set_up(
         may_lack = bool(target.panel and causes.panel_mismatch(reading, known))
         return _checked(Setup(target, _by_port(wires, target)), known, may_lack=may_lack)
 
+    if target and not (is_wide or reading.scan):
+        raise InputError(NO_PANEL)
     _refuse_no_words(reading, known)
     request, beat = known.request, reading.beat
     is_panel = bool(as_panel or request.fold is not None or request.rows or reading.scan)

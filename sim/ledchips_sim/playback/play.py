@@ -24,6 +24,7 @@ from ..models.player import Player
 from ..picture.exposure import Exposure
 from ..rules.checker import Rules
 from ..rules.findings import format_time
+from ..signals.order import without_skew
 from ..signals.settle import Settler, SpikeFilter
 from ..signals.trace import Block, join, part
 from .log import Log
@@ -86,6 +87,7 @@ def play(
         also_time=[limit.interval for part in column_parts() for limit in part.limits if stands_in],
         narrow=sampling.narrow_ports(reading, setup) if reading else (),
     )
+    orders = [tie.order for tie in sampling.ties(reading)] if reading else []
     player = Player(
         target,
         watch=options.vcd is not None,
@@ -93,7 +95,7 @@ def play(
         engine=options.engine,
         late=True,
         report_from_ps=request.start_ps,
-        orders=[tie.order for tie in sampling.ties(reading)] if reading else (),
+        orders=orders,
     )
     session = Session(player, keep_frames=options.keep_frames, tick_ps=period, pictures=pictures)
     session.listeners.append(rules.feed)
@@ -105,6 +107,7 @@ def play(
     if request.deglitch:
         spike_filter = SpikeFilter(period, request.start_ps, request.stop_ps)
         blocks = spike_filter.apply(blocks)
+    blocks = without_skew(blocks, target, orders, period)
     start = end = skipped_to = None
     with ExitStack() as stack:
         if options.vcd is not None:

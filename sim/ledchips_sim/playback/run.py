@@ -16,7 +16,7 @@ from ..capture import open_capture
 from ..capture.channels import Channels, Given, QuestionError
 from ..detection.image import lanes_are_guessed
 from ..detection.request import Known, Request
-from ..detection.setup import Setup
+from ..detection.setup import NO_PANEL, Setup
 from ..detection.stand_ins import row_chip, suiting
 from ..detection.tell import Teller, tied_off_notes
 from ..picture.view import View
@@ -103,7 +103,7 @@ def replay(
     refuse_to_overwrite([path], [vcd])
     target = request.target()
     if (picture or expect is not None) and target and not target.columns:
-        raise InputError("a picture needs columns; use --panel in place of --chip, or give neither")
+        raise InputError(NO_PANEL)
 
     capture = open_capture(path, sample_rate_hz=sample_rate_hz)
     known = Known(request, target, Channels(capture))
