@@ -99,7 +99,8 @@ def choose(known: Known, later_ps: Sequence[int] = ()) -> Choice:
         for width in WIDTHS:
             sample = read(width, size, request.start_ps)
             found, labels = readings(sample)
-            if len(given) + len(free) <= width or (found and _is_named_in_full(found[0])):
+            unread = [each for each in free if each not in sample.waves]
+            if not unread or (found and _has_all_pins(found[0], labels, unread)):
                 break
         if sample.is_all or (found and _has_seen_enough(found[0], labels)):
             break
@@ -111,8 +112,12 @@ def choose(known: Known, later_ps: Sequence[int] = ()) -> Choice:
     return Choice(found[0], _rivals(found, sample), labels, known)
 
 
-def _is_named_in_full(reading: Reading) -> bool:
-    return bool(reading.lanes) and not reading.guessed and reading.beat.pauses >= MOSTLY
+def _has_all_pins(reading: Reading, labels: Labels, unread: Sequence[str]) -> bool:
+    """A clock that never rests may be only the system's."""
+    latch = reading.wires[LATCH].channel or ""
+    is_found = reading.lanes and reading.guessed.isdisjoint((CLOCK, LATCH))
+    has_peers = any(labels.is_like(channel, latch) for channel in unread)
+    return bool(is_found) and reading.beat.pauses >= MOSTLY and not has_peers
 
 
 def _has_seen_enough(reading: Reading, labels: Labels) -> bool:

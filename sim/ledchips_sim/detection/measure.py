@@ -17,6 +17,9 @@ _PAUSE = 1.25
 """Periods from one clock to the next, beyond which it has rested. Half a period is the least."""
 _REACH = 3
 """Periods from a clock edge within which a change may be timed by that edge."""
+_LOCKED = 0.3
+"""The share of the changes that are where chance would not put them, if all are timed by the clock.
+It is low, as with 2.5 samples a clock and some jitter they may be in two samples of three."""
 _SKEWED = 10
 _ALIKE = 0.25
 """How far a time may be from the usual one, as a share of it, and still count as the same."""
@@ -97,8 +100,7 @@ class Clock:
             return Phase(0, 0, 0)
         by_chance = min(float(chance.sum()), 1)
         chance = chance / chance.sum()
-        favoured = seen > total * chance
-        locked = (seen / total - chance)[favoured].sum() / max(chance[~favoured].sum(), 1e-9)
+        locked = min(1, (seen / total - chance).clip(0).sum() / _LOCKED)
         # The odds of some unknown habit, with a flat prior over the parts, against none.
         nats = sum(lgamma(n + 1 / 6) - lgamma(1 / 6) for n in seen.tolist()) - lgamma(total + 1)
         nats -= float(seen @ np.log(chance.clip(1e-6))) + share(near) * total * log(by_chance)
@@ -201,6 +203,11 @@ class Beat:
         """Whether the latch falls before a word's clocks and rises after them, and no more."""
         return not self.usual_under and self.idles_high
 
+    @property
+    def loads(self) -> Times:
+        """When each word goes to the outputs."""
+        return self.latch.rises if self.is_chip_select else self.ends
+
     @cached_property
     def pauses(self) -> float:
         """The share of the words after which the clock rests."""
@@ -245,7 +252,9 @@ class Beat:
 
     def pulses_a_word(self, wave: Wave) -> tuple[int, float]:
         """How many times it usually falls from one latch to the next, and in what share of words."""
-        return most_common(np.diff(np.searchsorted(wave.falls, self.ends[:JUDGED], "right")))
+        # An enable may turn on in the latch's own sample.
+        bounds = self.loads[:JUDGED] - round(self.clock.sample.period_ps / 2)
+        return most_common(np.diff(np.searchsorted(wave.falls, bounds)))
 
 
 def nearest(times: Times, to: Times) -> Times:

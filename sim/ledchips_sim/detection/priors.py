@@ -12,8 +12,8 @@ PLAUSIBLE_LATCH = 6.5  # more than even words alone, which any two bits of a cou
 
 # A latch.
 EVEN_WORDS = 6.0  # it comes after the same number of clocks each time
-NARROW = 4.0  # high over few clocks or none; an address line is high over half of them
-NARROW_LOW = 2.0  # low over few clocks: some 595 code does that, but so does a dark-shifting enable
+NARROW = 8.0  # high over few clocks or none; an address line is high over half of them
+NARROW_LOW = 6.0  # low over few clocks: some 595 code does that, but so does a dark-shifting enable
 IN_A_PAUSE = 4.0  # the clock rests there, as it does not for a lane, nor ever a system clock
 STEADY_WIDTH = 1.5  # code makes it the same way each time, while an enable's width varies
 WHOLE_BYTES = 1.0  # chips are 8 or 16 bits wide
@@ -37,7 +37,7 @@ NO_DATA = -6.0  # with no rows either, nothing is left to suggest LEDs
 # A row line. Each is scaled by how well it does its part in the scan.
 ROW_LINE = 4.0  # more than a lane, which can follow the rows only by a fluke of the picture
 PART_OF_A_SCAN = 0.8  # a factor, where the rows never come round
-OUT_OF_ORDER = 0.6  # a factor, where the lines do not count and are only used evenly
+OUT_OF_ORDER = 0.7  # a factor, where the lines do not count and are only used evenly
 LONE_LINE = 0.6  # a factor for two rows, which any blinking line would make
 ROW_CHIP_PINS = 8.0  # named: a design that has them drives them, and counts its rows only inside
 
@@ -47,7 +47,7 @@ OTHER_ROLES_NAME = -6.0  # names are seldom wrong, so it takes the best of habit
 STRAY_WORDS = 0.5  # a factor for `fifo_load`, unless the latch's name has those words too
 OTHER_STYLE = -1.5  # the pins of one connector share their prefix, and their scope
 OTHER_MODULE = -4.0  # a scope that does not even hold the latch's
-LIKE_A_PORT = 4.5  # a latch called `hub75_lat` or `lat_o`, or at a package pin
+LIKE_A_PORT = 3.0  # a latch called `hub75_lat` or `lat_o`, or at a package pin
 DEEPER = -1.5  # for each scope that a latch is in: inner copies lead the pins by a cycle
 INNER_SIGNAL = -6.0  # with no usual name in a design, whose registers all keep time with the clock
-LOOSE_PROBE = 8.0  # the only probe with the clock's or the latch's name is that, even if it is dead
+LOOSE_PROBE = 16.0  # the only probe with the clock's or the latch's name is that, even if it is dead

@@ -52,6 +52,11 @@ class Wave:
     def __invert__(self) -> "Wave":
         return Wave(not self.first, self.changes)
 
+    def without_pulses_under(self, width_ps: float) -> "Wave":
+        lasting = np.flatnonzero(np.diff(self.changes, append=1 << 62) >= width_ps)
+        # Every second change leads to the same level.
+        return Wave(self.first, self.changes[lasting[np.diff(lasting, prepend=-1) % 2 == 1]])
+
     def is_twin(self, other: "Wave") -> bool:
         """Whether they move as one, but for a first pulse that one may make in reset."""
         count = max(len(self.changes), len(other.changes))

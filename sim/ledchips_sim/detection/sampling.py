@@ -162,7 +162,7 @@ def _narrow_roles(reading: Reading) -> list[str]:
         if not (spikes := _one_sample_wide(sample[wire], sample.period_ps)):
             continue
         if role in control and not (role == ENABLE and reading.enable_is_a_clock):
-            filtered = control | {role: _deglitched(wave, sample.period_ps)}
+            filtered = control | {role: wave.without_pulses_under(1.5 * sample.period_ps)}
             is_narrow = spikes > 1 / 2 or whole_words(filtered) < whole_words(control)
         else:  # an address line has no pulses of its own
             is_address = role in ROW_LINES and not (reading.scan and reading.scan.is_shifted)
@@ -187,12 +187,6 @@ def deglitched_away(reading: Reading, setup: Setup) -> Finding | None:
 
 def _one_sample_wide(wave: Wave, sample_ps: float) -> float:
     return share(np.diff(wave.changes[: 4 * JUDGED]) < 1.5 * sample_ps)
-
-
-def _deglitched(wave: Wave, sample_ps: float) -> Wave:
-    lasting = np.flatnonzero(np.append(np.diff(wave.changes) >= 1.5 * sample_ps, True))
-    # Every second change leads to the same level.
-    return replace(wave, changes=wave.changes[lasting[np.diff(lasting, prepend=-1) % 2 == 1]])
 
 
 def _rounded_up(value: float) -> float:

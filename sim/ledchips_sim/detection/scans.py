@@ -14,7 +14,7 @@ from ..capture.channels import Wire
 from ..signals.edges import Indices
 from ..signals.trace import Times
 from . import priors
-from .measure import Beat, count, most_common, share
+from .measure import JUDGED, Beat, count, middle, most_common, nearest, share
 from .request import ROW_CHIP, ROW_LINES
 from .sample import Wave
 
@@ -28,6 +28,10 @@ _RARE = 8
 """A row that comes so many times less often than most is only start-up, or noise."""
 _UNEVEN = 1.6
 """One row is lit as long as another. A lane that follows the bit planes gives 2 or more."""
+_MIDDLE = 0.8
+"""Of a lit time. With poor blanking, the rows may change at either end of it."""
+_TOGETHER = 0.1
+"""Of a word's time. Firmware sets the lines one by one."""
 _MOST_PERMUTED = 6
 _MOST_TURNS = 512
 
@@ -65,32 +69,43 @@ class Lines:
     def __init__(
         self, beat: Beat, enable: Wave | None, waves: Mapping[Wire, Wave], *, named: bool
     ) -> None:
-        self._beat, self._waves, self._named = beat, waves, named
-        starts, stops = beat.ends[:-1], beat.ends[1:]
+        self._beat, self._enable, self._named = beat, enable, named
+        starts, stops = beat.loads[:-1], beat.loads[1:]
         if enable and len(beat.ends) and 2 * len(enable.falls) > len(beat.ends):
             starts, stops = (~enable).pulses()
             long = np.quantile(stops - starts, MOSTLY) if len(starts) else 0
             shown = (starts >= beat.latch.changes[0]) & (_BLIP * (stops - starts) > long)
             starts, stops = starts[shown], stops[shown]
         self._moments, self._lit = (starts + stops) // 2, stops - starts
-        self._levels = {line: wave.at(self._moments) for line, wave in waves.items()}
-        toggles = {line: count(at[1:] != at[:-1]) for line, at in self._levels.items()}
-        self._moving = sorted(filter(toggles.get, waves), key=lambda line: -toggles[line])
-        self._placed = [
-            line for line, wave in waves.items() if named or beat.keeps_place(wave) >= _IN_PLACE
-        ]
+        self._waves = {line: wave for line, wave in waves.items() if named or self._rests(wave)}
+        self._levels = {line: wave.at(self._moments) for line, wave in self._waves.items()}
+        toggles = {line: count(np.diff(at)) for line, at in self._levels.items()}
+        self._moving = sorted(filter(toggles.get, toggles), key=lambda line: -toggles[line])
         self.pulsed = [
             line
-            for line in self._placed
-            if len(waves[line].rises) >= 2 and _RARE * toggles[line] < len(waves[line].changes)
+            for line, wave in self._waves.items()
+            if len(wave.rises) >= 2 and _RARE * toggles[line] < len(wave.changes)
         ]
-        """The lines that pulse between the rows, and are at rest while one is shown."""
+        """The lines that pulse between the rows, and are at one level while any is shown."""
+
+    def _rests(self, wave: Wave) -> bool:
+        """Whether it keeps to one place in the words, and is still while a row is shown."""
+        if len(self._moments) < 2:
+            return False
+        # Crosstalk from the lanes is shorter than a clock; but so may a row clock be.
+        lasting = wave.without_pulses_under(self._beat.clock.period)
+        wave = lasting if _RARE * len(lasting.changes) > len(wave.changes) else wave
+        changes = wave.changes[:JUDGED]
+        offsets = nearest(changes, self._moments)
+        lit = self._lit[np.searchsorted(self._moments, changes - offsets)]
+        in_the_middle = 2 * np.abs(offsets) < _MIDDLE * lit
+        return min(share(~in_the_middle), self._beat.keeps_place(wave)) >= _IN_PLACE
 
     def scans(self) -> list[Scan]:
         shifted = (
             self._shifted(clock, data)
             for clock in self.pulsed
-            for data in self._placed
+            for data in self._waves
             if data != clock
         )
         scans = [*filter(None, [*shifted, self._direct()]), *self._binary()]
@@ -136,19 +151,15 @@ class Lines:
             return
         fair = [line for line in moving if self._shares_light(line)]
         counters = [each for line in fair for each in self._counters([line], fair)]
-        counters = [each for each in counters if len(each) > 1 or each[0] in self._placed]
+        counters = [each for each in counters if self._in_step(each)]
         longest = max(map(len, counters), default=0)
         for lines in counters:
             if len(lines) >= longest - 1:
-                yield lines, self._in_step(lines), True
+                yield lines, 1, True
         even: list[Wire] = []
         for line in fair:
-            if (
-                line in self._placed
-                and self._adds_rows(even, line)
-                and self._is_even([*even, line])
-            ):
-                even.append(line)
+            if self._adds_rows(even, line) and self._is_even(more := [*even, line]):
+                even = more if self._in_step(more) else even
         if len(even) > longest and longest < 3:
             order = self._zigzag(even)
             yield order or even, 1 if order else priors.OUT_OF_ORDER, bool(order)
@@ -163,12 +174,18 @@ class Lines:
                 if min(_counting(turns), _counting(turns, carries) / _IN_PLACE) >= MOSTLY:
                     yield from self._counters([*lower, line], among)
 
-    def _in_step(self, lines: Sequence[Wire]) -> float:
-        """Lines that count and nothing else, as a lane that only happens to follow them does not."""
-        seen = (
-            count(np.diff(self._levels[line])) / len(self._waves[line].changes) for line in lines
-        )
-        return float(np.mean([min(1, 2 * each) for each in seen]))
+    def _in_step(self, lines: Sequence[Wire]) -> bool:
+        """Whether they all change at one time from the latch, or from the enable's edges."""
+        beat, enable = self._beat, self._enable
+        waves = [self._waves[line].without_pulses_under(beat.clock.period) for line in lines]
+        slack = max(2 * beat.clock.period, _TOGETHER * beat.word_ps)
+        for anchors in beat.loads, *((enable.falls, enable.rises) if enable else ()):
+            if len(anchors) > 1:
+                offsets = [nearest(wave.changes[:JUDGED], anchors) for wave in waves]
+                usual = middle(np.concatenate(offsets))
+                if min(share(np.abs(each - usual) <= slack) for each in offsets) >= _IN_PLACE:
+                    return True
+        return False
 
     def _shares_light(self, line: Wire) -> bool:
         high = self._levels[line]
@@ -200,7 +217,7 @@ class Lines:
 
     def _direct(self) -> Scan | None:
         for on in False, True:
-            lines = [line for line in self._placed if line in self._moving]
+            lines = [line for line in self._waves if line in self._moving]
             if not self._named:  # each has its turn with at least one other
                 lines = [
                     line for line in lines if share(self._levels[line] == on) * MOSTLY <= 1 / 2
@@ -266,7 +283,8 @@ class Lines:
             ports |= dict(zip("b", [*frames, *others, *idle], strict=False))
         # A pulse that frames the row clock passes for that clock too, but is the wider.
         is_frame = any(share(self._waves[clock].at(self._waves[o].rises)) >= MOSTLY for o in others)
-        fit = (1 if goes_round else priors.OUT_OF_ORDER) * (priors.LONE_LINE if is_frame else 1)
+        is_unframed = scheme == ROW_CHIP and others and not frames
+        fit = (1 if goes_round else priors.OUT_OF_ORDER) * priors.LONE_LINE ** bool(is_frame or is_unframed or rows < 4)
         return Scan(scheme, rows, dict(sorted(ports.items())), goes_round, rises, fit)
 
 

@@ -17,6 +17,8 @@ _PROOF_BITS = 8
 """Odds of 256 to 1, so that hardly one unrelated signal in that many passes for a lane."""
 _SOME = 0.1
 """A share of a lane's changes that is more than start-up and noise would give."""
+_STRICTNESS = 4
+"""A power. An enable misses no word, while a lane with a shape in it pulses in most."""
 _PLANE_STEP = 1.8
 """Twice, less jitter."""
 _ECHO_CHANGES = 4
@@ -35,7 +37,7 @@ def as_latch(beat: Beat) -> float:
         + priors.NARROW * high
         + priors.NARROW_LOW * low
         + priors.IN_A_PAUSE * beat.pauses
-        + priors.STEADY_WIDTH * steadiness((falls - rises)[:JUDGED], beat.clock.sample.period_ps)
+        + priors.STEADY_WIDTH * max(high, low) * steadiness((falls - rises)[:JUDGED], beat.clock.sample.period_ps)
         + priors.WHOLE_BYTES * ((beat.usual - beat.dummies) % 8 == 0)
     )
 
@@ -53,7 +55,7 @@ def is_a_pulse(beat: Beat) -> bool:
 def as_enable(beat: Beat, wave: Wave, row_changes: Times, *, has_twin: bool) -> float:
     """`wave` is low for lit."""
     starts, stops = (edges[:JUDGED] for edges in (~wave).pulses())
-    ends, sample_ps = beat.ends[:JUDGED], beat.clock.sample.period_ps
+    ends, sample_ps = beat.loads[:JUDGED], beat.clock.sample.period_ps
     pulses, regular = beat.pulses_a_word(wave)
     if len(starts) < 2 or len(ends) < 2:
         return 0
@@ -63,20 +65,20 @@ def as_enable(beat: Beat, wave: Wave, row_changes: Times, *, has_twin: bool) -> 
     lit = stops - starts
     # It turns on, or off, a fixed time from the latch; or it comes from the same DMA as the data.
     slack = sample_ps + middle(np.diff(starts)) / 50
-    offsets = (nearest(edges, beat.ends) for edges in (starts, stops))
+    offsets = (nearest(edges, beat.loads) for edges in (starts, stops))
     at_latch = max(share(np.abs(each - middle(each)) <= slack) for each in offsets)
     with_clock = _keeps_phase(beat.clock, wave)
-    keeps_time = regular * max(at_latch, with_clock) / max(pulses, 1)
+    keeps_time = regular**_STRICTNESS * max(at_latch, with_clock) / max(pulses, 1)
 
     following = np.searchsorted(starts, ends[:-1] - beat.clock.period).clip(0, len(starts) - 1)
     soon = share(2 * starts[following] <= ends[:-1] + ends[1:] + 2 * beat.clock.period)
     rises, falls = beat.latch.pulses()
     outlasts = beat.idles_high or lit.max() > middle(falls - rises) + sample_ps
     planes = np.quantile(lit, 1 - _SOME / 2) > _PLANE_STEP * np.quantile(lit, _SOME / 2) + sample_ps
-    like_a_lane = max(has_twin, (not planes) * with_clock * _in_mid_word(beat, wave))
+    like_a_lane = max(has_twin, beat.pauses * with_clock * share(beat.places(starts) > 0))
     return keeps_time * (
         priors.PULSES_EACH_WORD
-        + priors.DARK_AT_LATCH * dark_at(wave, ends)
+        + priors.DARK_AT_LATCH * (dark_at(wave, ends) + dark_at(wave, rises)) / 2
         + priors.DARK_AT_ROW_CHANGE * dark_at(wave, row_changes)
         + priors.LIT_AFTER_LATCH * (soon + outlasts) / 2
         + priors.BIT_PLANES * planes
@@ -109,7 +111,7 @@ def _keeps_phase(clock: Clock, wave: Wave) -> float:
 
 
 def _in_mid_word(beat: Beat, wave: Wave) -> float:
-    return min(1, share(beat.places(wave.changes[:JUDGED]) > 0) / _SOME)
+    return min(1, (1 - beat.keeps_place(wave)) / _SOME)
 
 
 def _runs_free(beat: Beat, wave: Wave) -> bool:
@@ -134,8 +136,8 @@ def echo_delay(clock: Clock, data: Wave, wave: Wave) -> int:
         tail = second.at(rises[half:], before=True)
         if count(tail[1:] != tail[:-1]) < _ECHO_CHANGES:
             return 0
-        found = first.at(rises).tobytes().rfind(tail.tobytes())
-        return half - found if found >= 0 and half - found >= FEWEST_CLOCKS else 0
+        found = first.at(rises[:-FEWEST_CLOCKS]).tobytes().rfind(tail.tobytes())
+        return half - found if found >= 0 else 0
 
     def lag(each: Wave) -> int:
         changes = each.changes[:JUDGED]

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from ledchips import InputError, Role
 from ledchips.panel.rows import LINES
 
-from .names import Hint, Kind, clutter, hints, leaf, plain, scope, split_index, words_of
+from .names import Hint, Kind, clutter, hints, home, leaf, plain, scope, split_index, words_of
 from .target import Target
 
 Candidates = list[str]
@@ -103,7 +103,7 @@ class Names:
         for signal, name in among.items():
             for hint in self.hints[name]:
                 if hint.kind is kind:
-                    members.setdefault((scope(name), hint.stem, hint.affix), {})[signal] = hint
+                    members.setdefault((home(name), hint.stem, hint.affix), {})[signal] = hint
         places = map(_lane_places if kind is Kind.LANE else _line_places, members.values())
         sets = [{place: signal for signal, place in reversed(each.items())} for each in places]
         return [dict(sorted(each.items())) for each in sets if each]

@@ -80,6 +80,11 @@ def scope(name: str) -> str:
     return name.rpartition(".")[0]
 
 
+def home(name: str) -> str:
+    """Its scope; but Amaranth gives each port of the top level a scope of its own."""
+    return "" if re.search(r"__i?o(\[\d+\])?$", name) else scope(name)
+
+
 def plain(name: str) -> str:
     """A repeated name's number, as in `CLK (2)`, goes too: it is as likely as the first."""
     return re.sub(r" \(\d+\)$|[^a-z0-9]", "", leaf(name).lower())
