@@ -1,5 +1,6 @@
 """What the commands write: other people's names to a terminal, and files to a full disk."""
 
+import gzip
 import json
 import re
 import shlex
@@ -94,7 +95,9 @@ def test_a_full_disk_is_named(option, cli, tmp_path):
 
 
 @needs_full
-def test_no_room_for_a_copy_is_not_put_down_to_the_capture(cli, root, monkeypatch):
+def test_no_room_for_a_copy_is_not_put_down_to_the_capture(cli, root, tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "TemporaryFile", lambda **_: FULL.open("w+b", buffering=0))
-    status, _, err = cli("replay", root / "tests/sim/capture/verilator.fst")
+    path = tmp_path / "in.fst.gz"
+    path.write_bytes(gzip.compress((root / "tests/sim/capture/verilator.fst").read_bytes()))
+    status, _, err = cli("replay", path)
     assert status == 2 and "free some space, or set TMPDIR" in err

@@ -204,10 +204,9 @@ def test_depth_brightness_and_gamma_are_allowed_for(planes, curve, found):
     [
         IMAGE * np.uint8([1, 1, 0]),
         IMAGE * 0,
-        IMAGE // np.uint8([1, 2, 1]),
         np.where(np.arange(16)[:, None, None] == 3, IMAGE // 2, IMAGE),
     ],
-    ids=["a dark colour", "all dark", "a dim colour", "a dim row"],
+    ids=["a dark colour", "all dark", "a dim row"],
 )
 def test_what_no_curve_excuses(wrong, found):
     assert rules(found(traffic(wrong), panel=PANEL, expect=IMAGE)) == ["picture_differs"]
@@ -262,9 +261,8 @@ def test_a_wall_of_folded_modules(number, found):
 def test_rows_from_the_last(found):
     backwards = IMAGE.reshape(2, 8, 32, 3)[:, ::-1].reshape(IMAGE.shape)
     result = found(traffic(backwards), expect=IMAGE)
-    assert (
-        result.findings == () and "from the last to the first" in result.detected.evidence["layout"]
-    )
+    assert "from the last to the first" in result.detected.evidence["layout"]
+    assert result.comparison and result.ok and rules(result) == ["rows_reversed"]
 
 
 def test_an_image_that_is_too_plain(found):

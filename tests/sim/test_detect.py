@@ -208,7 +208,9 @@ def test_a_latch_that_idles_high_suggests_a_595(tmp_path):
 def test_register_writes_suggest_a_command_chip(tmp_path):
     sent = demo(chip="icn2038s", capture=tmp_path / "in.vcd")
     result = replay(tmp_path / "in.vcd")
-    assert result.detected.family == "command" and {"FM6126A", "ICN2038S"} == set(result.suits)
+    assert result.detected.family == "command" and {"FM6126A", "FM6127", "ICN2038S"} == set(
+        result.suits
+    )
     assert [(write.register, write.value) for write in result.registers] == [(1, 0x7FFF), (2, 0x40)]
     assert np.array_equal(result.view.pixels(), sent.view.pixels())
 

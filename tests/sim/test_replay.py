@@ -192,9 +192,8 @@ def test_json(tmp_path):
 def test_real_max6921(name, captures):
     result = replay(captures / name, chip="sct2167", chain=3)
     assert len(result.latches) == 88
-    assert " ".join(map(result.latches.hex, result.latches[:7])) == (
-        "007411 1C3402 2C3481 1C7C05 587440 082809 987411"
-    )
+    digits = [0xE1A01, 0x61A40, 0xE3E02, 0xC3A20, 0x41404, 0xC3A08]
+    assert [word.value & 0xFFFFF for word in result.latches[1:]] == (digits * 15)[:87]
     decided = [(f.rule, f.measured, f.count) for f in result.findings if f.severity != "undecided"]
     assert decided == [("latch_count", 20, 87)]
 

@@ -178,7 +178,7 @@ class Channels:
         filler = wired[0] if wired else self.capture.channels[0]
         keep = np.uint32(sum(1 << bit for bit, wire in enumerate(wires) if wire.channel))
         flip = np.uint32(sum(wire.inverted << bit for bit, wire in enumerate(wires)))
-        riders = lookout.channels[: MAX_CHANNELS - len(wires)]
+        riders = lookout.take(MAX_CHANNELS - len(wires))
         as_read = len(wired) == len(wires) and not (flip or riders)
         for block in self.capture.blocks(
             [*(w.channel or filler for w in wires), *riders], progress

@@ -89,7 +89,7 @@ def _has_stuck_line(reading: Reading, panel: Panel) -> bool:
     assert scan
     if scheme_of(panel) not in (RowScheme.BINARY, RowScheme.DIRECT) or scan.is_shifted:
         return False
-    sample, wires = reading.beat.clock.sample, list(map(reading.wires.get, ports))
+    sample, wires = reading.sample, list(map(reading.wires.get, ports))
     is_wired = None not in wires and len(scan.lines) <= len(ports)
     return is_wired and any(wire and not sample[wire].moves for wire in wires)
 

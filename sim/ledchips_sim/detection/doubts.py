@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
 
+from ..capture.lookout import Lookout
+from .choose import MOST_SEARCHED, Choice
 from .image import Fitted
-from .labels import Labels
 from .propose import Reading
-from .request import LATCH, Known
+from .request import CLOCK, LATCH, Known
 from .sample import Sample
 from .scans import MOSTLY
 from .score import PROOF_WORDS, is_a_pulse
@@ -28,6 +29,8 @@ class Doubt(Enum):
     """More than one and no rows; or more than six, and not in threes."""
     NO_LANES = auto()
     """None moves, and a channel that is always high may be a lit one."""
+    TWO_ROWS = auto()
+    """With one lane, they may be only a chain and a blinking light."""
     PART_OF_A_SCAN = auto()
     LINE_ORDER = auto()
     OVERLAID = auto()
@@ -39,9 +42,7 @@ class Outcome:
     """A reading, and what playing the whole capture through it showed."""
 
     known: Known
-    labels: Labels
-    reading: Reading
-    rivals: tuple[Reading, ...]
+    choice: Choice
     setup: Setup
     fitted: Fitted | None
     word_lengths: Counter[int]
@@ -51,8 +52,12 @@ class Outcome:
     """The channels that were quiet in the sample, and moved after it."""
 
     @property
+    def reading(self) -> Reading:
+        return self.choice.best
+
+    @property
     def sample(self) -> Sample:
-        return self.reading.beat.clock.sample
+        return self.reading.sample
 
     @property
     def fits_image(self) -> bool:
@@ -67,6 +72,15 @@ class Outcome:
             for name, wave in self.sample.waves.items()
             if wave.moves and (since is None or wave.changes[-1] > since)
         }
+        # Whether a design's inner signals move is judged by the sample's stretch alone.
+        watched = self.choice.watched
+        inner = [name for name in self.choice.unread if name not in watched]
+        after = self.sample.starts[0] if since is None else since
+        lookout = Lookout(dict.fromkeys(inner[:MOST_SEARCHED], after), self.sample.end)
+        lookout.read_rest(
+            channels.capture, self.reading.wires[CLOCK].channel or channels.names.all[0]
+        )
+        moving |= lookout.first_moves.keys()
         used = [wire.channel for wire in self.setup.listed(self.reading).values() if wire.channel]
         aliases = channels.capture.aliases
         signals = {aliases[name] for name in moving | self.moved_later} - {aliases[n] for n in used}
@@ -80,7 +94,7 @@ class Outcome:
         return [
             name
             for name in self.unused
-            if aliases[name] not in excused and not self.labels.is_inner(name, latch)
+            if aliases[name] not in excused and not self.choice.labels.is_inner(name, latch)
         ]
 
     @cached_property
@@ -89,10 +103,10 @@ class Outcome:
         latch, waves = self.reading.wires[LATCH].channel, self.sample.waves
         return [
             name
-            for name in self.labels.channels
+            for name in self.choice.labels.channels
             if name not in self.reading.channels | self.moved_later
             and waves[name].first
-            and not (waves[name].moves or self.labels.is_inner(name, latch))
+            and not (waves[name].moves or self.choice.labels.is_inner(name, latch))
         ]
 
     @cached_property
@@ -101,7 +115,7 @@ class Outcome:
 
     def _doubts(self) -> Iterator[Doubt]:
         reading, beat, scan = self.reading, self.reading.beat, self.reading.scan
-        if self.rivals:
+        if self.choice.rivals:
             yield Doubt.RIVAL
         if scan and not scan.in_order and self.setup.target.panel and not self.fits_image:
             yield Doubt.LINE_ORDER
@@ -116,6 +130,8 @@ class Outcome:
                 yield Doubt.FEW_WORDS
         if len(self.word_lengths) > 1 and not self.known.request.chain:
             yield Doubt.UNEVEN_WORDS
+        if scan and scan.rows == 2 and "a" in reading.guessed and len(reading.lanes) == 1:
+            yield Doubt.TWO_ROWS
         if self.left_over:
             yield Doubt.LEFT_OVER
         if self.overlaid > 1:

@@ -87,14 +87,21 @@ class Labels:
             if self._has_other_role(channel):
                 return priors.OTHER_ROLES_NAME
             return priors.INNER_SIGNAL * self.is_inner(channel, beside)
-        points = priors.USUAL_NAME[hint.tier] * (priors.STRAY_WORDS if is_stray else 1)
-        if kind in (Kind.CLOCK, Kind.LATCH) and self._is_loose(channel, kind):
+        in_a_set = priors.USUAL_NAME[0] + priors.WEAKER_SET * hint.tier
+        points = in_a_set if kind in self.sets else priors.USUAL_NAME[hint.tier]
+        points *= priors.STRAY_WORDS if is_stray else 1
+        # An idle chip select is no latch that has come loose.
+        if (kind is Kind.CLOCK or (kind is Kind.LATCH and not hint.tier)) and self._is_loose(
+            channel, kind
+        ):
             points += priors.LOOSE_PROBE
         if not beside or is_pin(channel):
             return points
         if home(channel) and not f"{home(beside)}.".startswith(f"{home(channel)}."):
             return points + priors.OTHER_MODULE
-        return points + priors.OTHER_STYLE * ((hint.affix != affix) + (home(channel) != home(beside)))
+        return points + priors.OTHER_STYLE * (
+            (hint.affix != affix) + (home(channel) != home(beside))
+        )
 
     def style_points(self, latch: str) -> float:
         """For how much a latch's name is like that of a port, as against an inner signal."""

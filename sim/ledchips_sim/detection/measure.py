@@ -17,6 +17,7 @@ _PAUSE = 1.25
 """Periods from one clock to the next, beyond which it has rested. Half a period is the least."""
 _REACH = 3
 """Periods from a clock edge within which a change may be timed by that edge."""
+_PARTS = 6
 _LOCKED = 0.3
 """The share of the changes that are where chance would not put them, if all are timed by the clock.
 It is low, as with 2.5 samples a clock and some jitter they may be in two samples of three."""
@@ -87,22 +88,30 @@ class Clock:
             self._phases[key] = self._phase(wave.changes[:JUDGED])
         return self._phases[key]
 
+    def parts(self, times: Times) -> Indices:
+        """The cycle has six: at each edge, soon after it, and shortly before the next.
+
+        A time that is far from any edge is in a seventh.
+        """
+        offsets = nearest(times, self.wave.changes)
+        parts = 3 * self.wave.at(times) + np.sign(offsets) % 3
+        return np.where(np.abs(offsets) <= _REACH * self.period, parts, _PARTS)
+
     def _phase(self, times: Times) -> Phase:
-        """The cycle has six parts: at each edge, soon after it, and shortly before the next."""
-        edges = self.wave.changes
-        if len(edges) < 4 or not len(times):
+        if len(self.rises) < 2 or not len(times):
             return Phase(0, 0, 0)
-        offsets = nearest(times, edges)
-        near = np.abs(offsets) <= _REACH * self.period
-        parts = 3 * self.wave.at(times[near]) + np.sign(offsets[near]) % 3
-        seen, chance = np.bincount(parts, minlength=6), self._chance
+        parts = self.parts(times)
+        near = parts < _PARTS
+        seen, chance = np.bincount(parts[near], minlength=_PARTS), self._chance
         if not (total := int(seen.sum())):
             return Phase(0, 0, 0)
         by_chance = min(float(chance.sum()), 1)
         chance = chance / chance.sum()
         locked = min(1, (seen / total - chance).clip(0).sum() / _LOCKED)
         # The odds of some unknown habit, with a flat prior over the parts, against none.
-        nats = sum(lgamma(n + 1 / 6) - lgamma(1 / 6) for n in seen.tolist()) - lgamma(total + 1)
+        nats = sum(lgamma(n + 1 / _PARTS) - lgamma(1 / _PARTS) for n in seen.tolist()) - lgamma(
+            total + 1
+        )
         nats -= float(seen @ np.log(chance.clip(1e-6))) + share(near) * total * log(by_chance)
         far_by_chance = max(1 - by_chance, 1 / JUDGED)
         return Phase(max(0, 1 - share(~near) / far_by_chance), float(locked), nats / log(2))

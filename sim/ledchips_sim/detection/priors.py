@@ -43,11 +43,15 @@ ROW_CHIP_PINS = 8.0  # named: a design that has them drives them, and counts its
 
 # A name.
 USUAL_NAME = 4.0, 3.0, 2.0  # by tier: LAT means little else, CS less so, and G could be green
+WEAKER_SET = -0.25  # for each tier of a set's names, since a whole set is seldom chance
+STILL = 0.25  # a factor for a member of a set that never moves, so that length alone does not win
 OTHER_ROLES_NAME = -6.0  # names are seldom wrong, so it takes the best of habits to overrule one
 STRAY_WORDS = 0.5  # a factor for `fifo_load`, unless the latch's name has those words too
 OTHER_STYLE = -1.5  # the pins of one connector share their prefix, and their scope
 OTHER_MODULE = -4.0  # a scope that does not even hold the latch's
-LIKE_A_PORT = 3.0  # a latch called `hub75_lat` or `lat_o`, or at a package pin
+LIKE_A_PORT = 4.5  # a latch called `hub75_lat` or `lat_o`, or at a package pin
 DEEPER = -1.5  # for each scope that a latch is in: inner copies lead the pins by a cycle
 INNER_SIGNAL = -6.0  # with no usual name in a design, whose registers all keep time with the clock
-LOOSE_PROBE = 16.0  # the only probe with the clock's or the latch's name is that, even if it is dead
+LOOSE_PROBE = (
+    100.0  # the only probe with the clock's or the latch's name is that, even if it is dead
+)

@@ -63,6 +63,10 @@ class Reading:
     serial_delay: int
 
     @property
+    def sample(self) -> Sample:
+        return self.beat.clock.sample
+
+    @property
     def lanes(self) -> dict[str, Wire]:
         return {role: wire for role, wire in self.wires.items() if role in (DATA, *LANES)}
 
@@ -178,7 +182,7 @@ class _Proposer:
                     control |= _Part(points=self._as_enable(enable, wave, changes))
                 if is_inverted and not (scan and score.dark_at(wave, scan.changes) >= MOSTLY):
                     continue
-                for data, delay in self._data(control, has_rows=bool(scan)):
+                for data, delay in self._data(control, has_rows=bool(scan and scan.rows > 2)):
                     all_ = control | data | self._named(CLEAR, Kind.CLEAR, control | data)[0]
                     yield Reading(
                         {**all_.wires, **self._known.wires},
@@ -216,7 +220,10 @@ class _Proposer:
             wires = {roles[place]: Wire(channel) for place, channel in named.items()}
             wires = {role: wire for role, wire in wires.items() if role not in given}
             if taken.channels.isdisjoint(wire.channel for wire in wires.values()):
-                points = sum(self._name_points(wire, kind) for wire in wires.values())
+                points = sum(
+                    self._name_points(wire, kind) * (1 if wire in self._moving else priors.STILL)
+                    for wire in wires.values()
+                )
                 all_wires = {role: wire for role in roles if (wire := (wires | given).get(role))}
                 parts += [_Part(all_wires, points)] * (points > 0)
         parts = nlargest(_MOST_OF_A_KIND, parts, key=lambda part: part.points)
@@ -317,6 +324,13 @@ class _Proposer:
                 and not self._labels.is_named(wire.channel, Kind.LANE)
                 and not self._labels.is_named(wire.channel, Kind.DATA)
             ]
+            if len(likely) > 1:
+                leader = sample[
+                    max(likely, key=lambda wire: self._beat.clock.phase(sample[wire]).bits)
+                ]
+                likely = [
+                    w for w in likely if score.agreement(self._beat, sample[w], leader) >= 0.8
+                ]
             if named.wires or likely:
                 yield from self._guesses(part, likely, free)
                 continue
@@ -326,7 +340,6 @@ class _Proposer:
                 if self._as_lane(wire) > 0 and not has_rows:
                     points = self._as_lane(wire) + self._name_points(wire, Kind.DATA)
                     yield _Part({DATA: wire}, points, frozenset([DATA])), 0
-        del sample
 
     def _guesses(
         self, named: _Part, lanes: list[Wire], free: list[Wire]

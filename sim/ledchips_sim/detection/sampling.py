@@ -37,7 +37,7 @@ class Tie(NamedTuple):
 
 def ties(reading: Reading) -> list[Tie]:
     """Where nothing shows the latch's order, the chips' models take their usual one."""
-    beat, sample = reading.beat, reading.beat.clock.sample
+    beat, sample = reading.beat, reading.sample
     if not sample.period_ps:
         return []
     found = [_data_tie(beat.clock, [sample[wire] for wire in reading.lanes.values()])]
@@ -122,7 +122,7 @@ def _outruns_clock(reading: Reading) -> bool:
 
     Some controllers do clear each bit before they set the next, but that hides only zeros.
     """
-    beat, sample = reading.beat, reading.beat.clock.sample
+    beat, sample = reading.beat, reading.sample
     if beat.clock.period > _AMPLY_SAMPLED * sample.period_ps:
         return False
 
@@ -144,7 +144,7 @@ def _outruns_clock(reading: Reading) -> bool:
 
 def _narrow_roles(reading: Reading) -> list[str]:
     """Those whose own pulses are one sample wide at times, and which `--deglitch` would harm."""
-    beat, sample = reading.beat, reading.beat.clock.sample
+    beat, sample = reading.beat, reading.sample
     if not sample.period_ps:
         return []
 

@@ -149,9 +149,13 @@ class Lines:
             if top:
                 yield lines[:top], priors.PART_OF_A_SCAN * len(moving) / top, True
             return
-        fair = [line for line in moving if self._shares_light(line)]
+        fair = list(filter(self._is_level, moving))
         counters = [each for line in fair for each in self._counters([line], fair)]
-        counters = [each for each in counters if self._in_step(each)]
+        counters = [
+            each
+            for each in counters
+            if self._in_step(each) and (len(each) > 1 or len(self._changes(each)) > 3)
+        ]
         longest = max(map(len, counters), default=0)
         for lines in counters:
             if len(lines) >= longest - 1:
@@ -187,11 +191,13 @@ class Lines:
                     return True
         return False
 
-    def _shares_light(self, line: Wire) -> bool:
+    def _is_level(self, line: Wire) -> bool:
+        """Whether it moves only to select rows, and those at either level are lit as long."""
         high = self._levels[line]
-        means = self._lit[high].mean(), self._lit[~high].mean()
-        is_whole = count(np.diff(high)) > 2
-        return not is_whole or max(means) < _UNEVEN * min(means)
+        means, toggles = (self._lit[high].mean(), self._lit[~high].mean()), count(np.diff(high))
+        lasting = self._waves[line].without_pulses_under(self._beat.clock.period)
+        is_fair = toggles <= 2 or max(means) < _UNEVEN * min(means)
+        return is_fair and len(lasting.changes) <= 2 * toggles + 1
 
     def _adds_rows(self, lines: Sequence[Wire], line: Wire) -> bool:
         before, after = (len(_usual_values(self._number(n))) for n in (lines, [*lines, line]))
@@ -284,7 +290,9 @@ class Lines:
         # A pulse that frames the row clock passes for that clock too, but is the wider.
         is_frame = any(share(self._waves[clock].at(self._waves[o].rises)) >= MOSTLY for o in others)
         is_unframed = scheme == ROW_CHIP and others and not frames
-        fit = (1 if goes_round else priors.OUT_OF_ORDER) * priors.LONE_LINE ** bool(is_frame or is_unframed or rows < 4)
+        fit = (1 if goes_round else priors.OUT_OF_ORDER) * priors.LONE_LINE ** bool(
+            is_frame or is_unframed or rows < 4
+        )
         return Scan(scheme, rows, dict(sorted(ports.items())), goes_round, rises, fit)
 
 

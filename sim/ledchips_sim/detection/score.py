@@ -13,8 +13,8 @@ PROOF_WORDS = 3
 """Of one length. Two may be chance."""
 MOST_UNDER_A_LATCH = 3
 """Clocks. Command chips take the most."""
-_PROOF_BITS = 8
-"""Odds of 256 to 1, so that hardly one unrelated signal in that many passes for a lane."""
+_PROOF_BITS = 4, 12
+"""Odds from 16 to 1, which count for nothing, to 4,096 to 1, which count in full."""
 _SOME = 0.1
 """A share of a lane's changes that is more than start-up and noise would give."""
 _STRICTNESS = 4
@@ -37,7 +37,9 @@ def as_latch(beat: Beat) -> float:
         + priors.NARROW * high
         + priors.NARROW_LOW * low
         + priors.IN_A_PAUSE * beat.pauses
-        + priors.STEADY_WIDTH * max(high, low) * steadiness((falls - rises)[:JUDGED], beat.clock.sample.period_ps)
+        + priors.STEADY_WIDTH
+        * max(high, low)
+        * steadiness((falls - rises)[:JUDGED], beat.clock.sample.period_ps)
         + priors.WHOLE_BYTES * ((beat.usual - beat.dummies) % 8 == 0)
     )
 
@@ -75,7 +77,7 @@ def as_enable(beat: Beat, wave: Wave, row_changes: Times, *, has_twin: bool) -> 
     rises, falls = beat.latch.pulses()
     outlasts = beat.idles_high or lit.max() > middle(falls - rises) + sample_ps
     planes = np.quantile(lit, 1 - _SOME / 2) > _PLANE_STEP * np.quantile(lit, _SOME / 2) + sample_ps
-    like_a_lane = max(has_twin, beat.pauses * with_clock * share(beat.places(starts) > 0))
+    like_a_lane = max(has_twin, beat.pauses * with_clock * _in_mid_word(beat, wave))
     return keeps_time * (
         priors.PULSES_EACH_WORD
         + priors.DARK_AT_LATCH * (dark_at(wave, ends) + dark_at(wave, rises)) / 2
@@ -104,10 +106,20 @@ def as_lane(beat: Beat, wave: Wave) -> float:
     return points * _keeps_phase(beat.clock, wave) * max(is_read, 1 / 2)
 
 
+def agreement(beat: Beat, wave: Wave, leader: Wave) -> float:
+    """The share of a lane's changes in mid-word that are in a part of the clock's cycle which
+    another's are in too. One controller moves all its lanes together."""
+    ours, theirs = (
+        beat.clock.parts(changes[beat.places(changes) > 0])
+        for changes in (wave.changes[:JUDGED], leader.changes[:JUDGED])
+    )
+    return share(np.isin(ours, theirs)) if len(ours) and len(theirs) else 1
+
+
 def _keeps_phase(clock: Clock, wave: Wave) -> float:
     """Half of the changes are enough, as a lane may do as it likes between words."""
     near, locked, bits = clock.phase(wave)
-    return min(1, 2 * near) * locked * min(1, max(0, bits) / _PROOF_BITS)
+    return min(1, 2 * near) * locked * float(np.interp(bits, _PROOF_BITS, (0, 1)))
 
 
 def _in_mid_word(beat: Beat, wave: Wave) -> float:

@@ -80,7 +80,7 @@ def set_up(
     rows: int | None = None,
 ) -> Setup:
     """`as_panel` makes one even of a chain. `rows` is their number, if the lines do not show it."""
-    sample, target = reading.beat.clock.sample, known.target
+    sample, target = reading.sample, known.target
     lanes = reading.lanes
     moving = {role: wire for role, wire in lanes.items() if sample[wire].moves}
     is_wide = len(moving) > 1 or (len(lanes) > 1 and bool(reading.scan))

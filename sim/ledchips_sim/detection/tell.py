@@ -62,7 +62,7 @@ def question(known: Known, readings: Sequence[Reading]) -> QuestionError:
     port = next(iter(options[0]))
     names = " or ".join(dict.fromkeys(spelled(each[port]) for each in options))
     asked = f"{port} could be {names}"
-    if bus := other_bus(readings[0].beat.clock.sample, readings[0]):
+    if bus := other_bus(readings[0].sample, readings[0]):
         asked = f"this looks like {bus}; if it is for LED chips, {asked}"
     return QuestionError(asked, list(map(known.channels.options, options)))
 
@@ -322,7 +322,7 @@ class Teller:
         confirm = f"if it is the latch, say so with {self._map(LATCH, [wires[LATCH]])}"
         match doubt:
             case Doubt.RIVAL:
-                options = _differences(self._known, [self._reading, *outcome.rivals])
+                options = _differences(self._known, [self._reading, *outcome.choice.rivals])
                 ours, *theirs = (shlex.join(self._known.channels.options(each)) for each in options)
                 return (
                     f"another reading fits nearly as well; give {ours} for this one, "
@@ -364,6 +364,12 @@ class Teller:
                 return (
                     f"no channel moves as a lane does, and {self._names(high)} may be lit all the "
                     f"time; give the lanes with --map lanes=, or else {self._map('unused', high)}"
+                )
+            case Doubt.TWO_ROWS:
+                line = [wires["a"]]
+                return (
+                    f"{self._names(line)} may select two rows, or only blink; "
+                    f"give {self._map('a', line)} or {self._map('unused', line)}"
                 )
             case Doubt.PART_OF_A_SCAN:
                 return (

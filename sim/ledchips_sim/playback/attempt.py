@@ -1,10 +1,9 @@
 """Playing a capture through what it was taken to drive, and again if that shows more."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from ledchips import Role, RowScheme
+from ledchips import InputError, Role, RowScheme
 
 from ..detection import causes, sampling
 from ..detection.choose import Choice, choose
@@ -23,8 +22,6 @@ from .play import Options, Pass, play
 if TYPE_CHECKING:
     from ..picture.compare import Comparison
     from ..picture.images import ImageLike
-
-_MOST_LATER_STRETCHES = 8
 
 
 @dataclass(frozen=True)
@@ -51,13 +48,10 @@ def settle(known: Known, options: Options, expect: "ImageLike | None") -> Attemp
         watch = dict.fromkeys(others, EVER if start is None else start)
         done = play(known, setup, None, options, watch=watch)
         return Attempt(setup, done, done.rules.findings(goes_on=done.was_stopped))
-    choice = choose(known)
-    attempt = _Trial(known, options, expect, choice).best()
-    later = attempt.done.first_moves
-    if any(channel in choice.quiet for channel in later):  # such as lanes, after a red boot screen
-        times = sorted(later[channel] for channel in choice.quiet if channel in later)
-        choice = choose(known, times[:_MOST_LATER_STRETCHES])
-        attempt = _Trial(known, options, expect, choice, attempt).best()
+    trial = _Trial(known, options, expect)
+    attempt = trial.best(choose(known, {}))
+    if later := attempt.done.first_moves:  # such as lanes, after a red boot screen
+        attempt = trial.best(choose(known, later))
     return attempt
 
 
@@ -72,55 +66,44 @@ def drawn(attempt: Attempt, known: Known, options: Options) -> tuple[Setup, View
 
 
 class _Trial:
-    def __init__(
-        self,
-        known: Known,
-        options: Options,
-        expect: "ImageLike | None",
-        choice: Choice,
-        earlier: Attempt | None = None,
-    ) -> None:
-        self._known, self._options, self._expect, self._choice = known, options, expect, choice
-        self._last = earlier and (earlier.setup, earlier.outcome, earlier.done)
-        self._moved_later = frozenset(earlier.done.first_moves if earlier else ())
+    def __init__(self, known: Known, options: Options, expect: "ImageLike | None") -> None:
+        self._known, self._options, self._expect = known, options, expect
+        self._last: tuple[object, Pass] | None = None
+        self._moved: set[str] = set()
 
-    def best(self) -> Attempt:
-        """Where readings are close, an image decides; with none, a tie is a question."""
-        choice = self._choice
-        readings = [choice.best, *choice.rivals]
+    def best(self, choice: Choice) -> Attempt:
+        """Where readings are close, an image decides. A tie that it does not is a question."""
         if self._expect is not None and choice.rivals:
-            wrong = [self._wrong_leds(reading) for reading in readings]
-            readings = [each for each, n in zip(readings, wrong, strict=True) if n == min(wrong)]
-            choice = replace(choice, best=readings[0], rivals=tuple(readings[1:]))
-        if choice.ties and not (self._expect is not None and not min(wrong)):
+            readings = choice.best, *choice.rivals
+            if fitting := [each for each in readings if self._gives_image(choice, each)]:
+                # Any that give the image are as good as each other.
+                return self._attempt(replace(choice, best=fitting[0], rivals=()))
+        if choice.ties:
             raise question(self._known, [choice.best, *choice.ties])
-        return self._attempt(choice.best, choice.rivals)
+        return self._attempt(choice)
 
-    def _wrong_leds(self, reading: Reading) -> float:
-        from ledchips import InputError
-
+    def _gives_image(self, choice: Choice, reading: Reading) -> bool:
         try:
-            comparison = self._attempt(reading, ()).comparison
+            comparison = self._attempt(replace(choice, best=reading)).comparison
         except InputError:
-            return float("inf")
-        if comparison is None:
-            return float("inf")
-        return 0 if comparison.verdict != "different" else 1
+            return False
+        return comparison is not None and comparison.verdict != "different"
 
-    def _play(self, setup: Setup, reading: Reading, *, has_picture: bool) -> Pass:
-        """The last pass stands if it would be the same."""
-        if self._last:
-            before, outcome, done = self._last
-            is_same = (before.target.panel, before.wires) == (setup.target.panel, setup.wires)
-            if is_same and str(before.target) == str(setup.target):
-                return done
-        watch = self._choice.watched
-        done = play(self._known, setup, reading, self._options, watch=watch, pictures=has_picture)
-        self._last = setup, None, done
-        return done
+    def _play(self, choice: Choice, setup: Setup, *, pictures: bool) -> Pass:
+        """The last pass stands if this one would be the same."""
+        reading = choice.best
+        orders = [tie.order for tie in sampling.ties(reading)]
+        plan = setup.target.panel or str(setup.target), setup.wires, orders, pictures
+        if not self._last or self._last[0] != plan:
+            done = play(
+                self._known, setup, reading, self._options, watch=choice.watched, pictures=pictures
+            )
+            self._last = plan, done
+            self._moved.update(done.first_moves)
+        return self._last[1]
 
-    def _attempt(self, reading: Reading, rivals: Sequence[Reading]) -> Attempt:
-        known, expect, image = self._known, self._expect, None
+    def _attempt(self, choice: Choice) -> Attempt:
+        known, reading, expect, image = self._known, choice.best, self._expect, None
         if expect is not None:
             from ..picture.images import image_pixels
 
@@ -128,11 +111,11 @@ class _Trial:
         size = None if image is None else (image.shape[1], image.shape[0])
         setup = set_up(reading, known, as_panel=image is not None, image_size=size)
         found, has_picture = _spoilers(reading, setup, known)
-        done = self._play(setup, reading, has_picture=has_picture)
+        done = self._play(choice, setup, pictures=has_picture)
         overlaid = done.exposure.exposed().overlaid if done.exposure and reading.scan else 1
         if rows := _rows_behind_stuck_lines(reading, setup, overlaid):
             setup, overlaid = set_up(reading, known, image_size=size, rows=rows), 1
-            done = self._play(setup, reading, has_picture=has_picture)
+            done = self._play(choice, setup, pictures=has_picture)
 
         fit: Fitted | None = None
         comparison = None
@@ -141,7 +124,7 @@ class _Trial:
 
             if fit := fitted(reading, setup, known, done.exposure.exposed(), image):
                 setup = fit.setup
-                done = self._play(setup, reading, has_picture=has_picture)
+                done = self._play(choice, setup, pictures=has_picture)
                 assert done.exposure
                 exposed, lanes = done.exposure.exposed(), unprobed_lanes(reading, setup, known)
                 comparison = compare(
@@ -160,14 +143,12 @@ class _Trial:
         findings = done.rules.findings(found, goes_on=done.was_stopped)
         outcome = Outcome(
             known=known,
-            labels=self._choice.labels,
-            reading=reading,
-            rivals=tuple(rivals),
+            choice=choice,
             setup=setup,
             fitted=fit,
             word_lengths=done.rules.word_lengths,
             overlaid=overlaid,
-            moved_later=self._moved_later | frozenset(done.first_moves),
+            moved_later=frozenset(self._moved),
         )
         findings = sampling.with_orders(findings, reading)
         return Attempt(setup, done, findings, outcome, comparison, has_picture)

@@ -132,6 +132,7 @@ def play(
         if options.vcd is not None:
             waveform.close()
     session.log.end()
+    lookout.read_rest(capture, next(iter(setup.found.values())).channel or capture.channels[0])
 
     is_all = request.start_ps is None and request.stop_ps is None
     where = "; check its channel" if is_all else " between --from and --to; take a longer stretch"
