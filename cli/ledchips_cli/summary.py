@@ -39,7 +39,7 @@ def _verdict(result: "Replay") -> str:
     what = f"a chain that takes {detected.clocks}-bit words"
     if detected.rows:
         lanes, rows = _counted(detected.lanes, "lane"), _counted(detected.rows, "scan row")
-        what = f"a {detected.width}x{detected.height} panel, with {lanes} and {rows}"
+        what = f"a panel of {detected.width}x{detected.height} LEDs, with {lanes} and {rows}"
     return f"{'sure' if detected.sure else 'best guess'}: {what}"
 
 

@@ -11,7 +11,6 @@ import lazy_loader
 from ledchips.errors import require_extra
 
 if TYPE_CHECKING:
-    from .detection.tell import Detected
     from .formal.prove import Proof, prove
     from .kit.attachment import Attachment, attach
     from .kit.checker import Checker
@@ -24,6 +23,7 @@ if TYPE_CHECKING:
     from .picture.compare import Comparison, PictureVerdict
     from .picture.images import card
     from .picture.view import View
+    from .playback.describe import Detected
     from .playback.result import Replay
     from .playback.run import replay
     from .rules.checker import RULES, check
@@ -77,7 +77,7 @@ _HOMES = {
     "picture.compare": (_REPLAY, "Comparison PictureVerdict"),
     "picture.images": (_REPLAY, "card"),
     "picture.view": (_REPLAY, "View"),
-    "detection.tell": (_REPLAY, "Detected"),
+    "playback.describe": (_REPLAY, "Detected"),
     "playback.result": (_REPLAY, "Replay"),
     "playback.run": (_REPLAY, "replay"),
     "showcase.run": (_REPLAY, "demo"),

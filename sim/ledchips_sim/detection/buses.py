@@ -5,11 +5,11 @@ from itertools import permutations
 
 import numpy as np
 
-from .measure import JUDGED, share
+from . import priors
+from .measure import JUDGED, MOSTLY, middle, nearest, share
 from .propose import Reading
 from .sample import Sample, Wave
-from .scans import MOSTLY
-from .score import PROOF_WORDS
+from .score import PROOF_WORDS, as_lane
 
 _BUSIEST = 6
 """The channels among which a bus is looked for."""
@@ -23,19 +23,30 @@ _PARALLEL = 4
 def other_bus(sample: Sample, reading: Reading | None) -> str | None:
     moving = [wave for wave in sample.waves.values() if wave.moves]
     waves = nlargest(_BUSIEST, moving, key=lambda wave: len(wave.changes))
-    if reading and (reading.scan or reading.enable):
+    if reading and (reading.enable or (reading.scan and reading.scan.goes_round)):
         return None
     if any(_is_i2c(clock, data) for clock, data in permutations(waves, 2)):
         return "I2C"
     if not reading:
         return "a serial port (UART)" if waves and _is_uart(waves[0], sample.period_ps) else None
-    beat, lanes = reading.beat, [sample[wire].moves for wire in reading.lanes.values()]
-    if sum(lanes) >= _PARALLEL:
+    beat = reading.beat
+    data = sum(
+        as_lane(beat, wave) >= priors.CLEAR for wave in moving if not wave.is_twin(beat.clock.wave)
+    )
+    if len(reading.lanes) >= _PARALLEL:
         return "a parallel bus"
-    if beat.is_chip_select and share(beat.counts % 8 == 0) >= MOSTLY:
-        has_reply = len(moving) > len(("clock", "select", "data")) + bool(reading.serial_delay)
-        return "SPI to another kind of device" if has_reply or beat.evenness < MOSTLY else None
-    return None if beat.pauses >= MOSTLY else "a stream such as I2S audio"
+    # A select is high between the bursts, for longer than it then takes for the next to start.
+    rises, falls = beat.latch.pulses()
+    wait = np.abs(nearest(falls, beat.clock.rises)) if len(beat.clock.rises) > 1 else falls
+    is_select = not beat.usual_under and middle(falls - rises) > middle(wait)
+    if is_select and share(beat.counts % 8 == 0) >= MOSTLY:
+        has_reply = data > 1 + bool(reading.serial_delay)
+        return (
+            "SPI to another kind of device"
+            if has_reply or beat.alike < MOSTLY * len(beat.counts)
+            else None
+        )
+    return None if beat.pauses >= 1 - MOSTLY or beat.usual % 8 else "a stream such as I2S audio"
 
 
 def _is_i2c(clock: Wave, data: Wave) -> bool:

@@ -1,148 +1,102 @@
 """Why a reading may be wrong, as data. With no doubt, replay is sure."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
-from functools import cached_property
 
-from ..capture.lookout import Lookout
-from .choose import MOST_SEARCHED, Choice
-from .image import Fitted
-from .propose import Reading
-from .request import CLOCK, LATCH, Known
-from .sample import Sample
-from .scans import MOSTLY
-from .score import PROOF_WORDS, is_a_pulse
-from .setup import Setup
+from ..signals.names import Kind
+from .choose import Choice
+from .measure import MOSTLY
+from .request import CLOCK, ENABLE, LATCH, Known
+from .score import FEWEST_CLOCKS, PROOF_WORDS, dark_at, is_a_pulse
 
 
 class Doubt(Enum):
     RIVAL = auto()
-    """Another reading scores nearly as well."""
-    UNLIKE_LEDS = auto()
-    """With no name and no rows to back it, the latch is not as a chain's."""
-    FEW_WORDS = auto()
-    UNEVEN_WORDS = auto()
     LEFT_OVER = auto()
-    ODD_LANES = auto()
-    """More than one and no rows; or more than six, and not in threes."""
-    NO_LANES = auto()
-    """None moves, and a channel that is always high may be a lit one."""
-    TWO_ROWS = auto()
-    """With one lane, they may be only a chain and a blinking light."""
-    PART_OF_A_SCAN = auto()
+    UNEVEN_WORDS = auto()
+    UNPROVEN_LATCH = auto()
+    UNPROVEN_ROWS = auto()
     LINE_ORDER = auto()
+    PART_OF_A_SCAN = auto()
     OVERLAID = auto()
-    """Each row shows several pictures in turn, as when an upper address line has no probe."""
+    ODD_LANES = auto()
+    NO_LANES = auto()
+    OTHER_PROTOCOL = auto()
 
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
-    """A reading, and what playing the whole capture through it showed."""
+    """What playing the whole capture through the best reading showed."""
 
-    known: Known
-    choice: Choice
-    setup: Setup
-    fitted: Fitted | None
+    is_named: bool
+    """Whether the user said what it drove, so that the rules judge its words and its rows."""
+    left_over: Sequence[str]
     word_lengths: Counter[int]
     """Start-up, cut words and commands apart."""
     overlaid: int
-    moved_later: frozenset[str]
-    """The channels that were quiet in the sample, and moved after it."""
+    """How many different pictures each row shows in turn."""
+    is_modelled: bool
+    fits_image: bool
 
-    @property
-    def reading(self) -> Reading:
-        return self.choice.best
 
-    @property
-    def sample(self) -> Sample:
-        return self.reading.sample
+def idle_high(choice: Choice) -> list[str]:
+    """The channels with no role that are always high, as a lane that is always lit is."""
+    waves = {name: choice.best.sample.waves[name] for name in choice.labels.channels}
+    idle = (name for name, wave in waves.items() if wave.first and name not in choice.moving)
+    return [name for name in idle if not (name in choice.best.channels or choice.is_inner(name))]
 
-    @property
-    def fits_image(self) -> bool:
-        return bool(self.fitted and self.fitted.is_good)
 
-    @cached_property
-    def unused(self) -> list[str]:
-        """The channels that move and have no role, in the file's order."""
-        channels, since = self.known.channels, self.known.request.start_ps
-        moving = {
-            name
-            for name, wave in self.sample.waves.items()
-            if wave.moves and (since is None or wave.changes[-1] > since)
-        }
-        # Whether a design's inner signals move is judged by the sample's stretch alone.
-        watched = self.choice.watched
-        inner = [name for name in self.choice.unread if name not in watched]
-        after = self.sample.starts[0] if since is None else since
-        lookout = Lookout(dict.fromkeys(inner[:MOST_SEARCHED], after), self.sample.end)
-        lookout.read_rest(
-            channels.capture, self.reading.wires[CLOCK].channel or channels.names.all[0]
-        )
-        moving |= lookout.first_moves.keys()
-        used = [wire.channel for wire in self.setup.listed(self.reading).values() if wire.channel]
-        aliases = channels.capture.aliases
-        signals = {aliases[name] for name in moving | self.moved_later} - {aliases[n] for n in used}
-        return channels.distinct(name for name in aliases if aliases[name] in signals)
+def doubts(choice: Choice, known: Known, outcome: Outcome) -> Iterator[Doubt]:
+    reading, scan = choice.best, choice.best.scan
+    lanes = [role for role, wire in reading.lanes.items() if reading.sample[wire].moves]
+    lanes_are_guessed = not reading.guessed.isdisjoint(lanes)
+    if choice.rivals:
+        yield Doubt.RIVAL
+    if outcome.left_over and (not outcome.is_named or (known.panel and lanes_are_guessed)):
+        yield Doubt.LEFT_OVER
+    if scan and not (scan.in_order or outcome.fits_image) and (known.panel or not outcome.is_named):
+        yield Doubt.LINE_ORDER
+    if outcome.is_named:
+        return
+    if not outcome.is_modelled:
+        yield Doubt.OTHER_PROTOCOL
+    elif len(outcome.word_lengths) > 1 and not known.request.chain:
+        yield Doubt.UNEVEN_WORDS
+    if outcome.overlaid > 1:
+        yield Doubt.OVERLAID
+    if outcome.fits_image:
+        return
+    if LATCH not in known.wires and not _latch_is_proven(choice):
+        yield Doubt.UNPROVEN_LATCH
+    if scan and known.wires.keys().isdisjoint(scan.lines):
+        yield from [Doubt.UNPROVEN_ROWS] * (not _rows_are_proven(choice))
+        yield from [Doubt.PART_OF_A_SCAN] * (not scan.goes_round)
+    # Lanes come in threes, but a dark one is not seen.
+    if lanes_are_guessed and (len(lanes) > 6 and len(lanes) % 3 if scan else len(lanes) > 1):
+        yield Doubt.ODD_LANES
+    if not reading.lanes and idle_high(choice):
+        yield Doubt.NO_LANES
 
-    @cached_property
-    def left_over(self) -> list[str]:
-        """Those of them that are neither a design's inner signals, nor waved away by the user."""
-        aliases, latch = self.known.channels.capture.aliases, self.reading.wires[LATCH].channel
-        excused = {aliases[name] for name in self.known.unused}
-        return [
-            name
-            for name in self.unused
-            if aliases[name] not in excused and not self.choice.labels.is_inner(name, latch)
-        ]
 
-    @cached_property
-    def idle_high(self) -> list[str]:
-        """The channels with no role that are always high, as a lane that is always lit is."""
-        latch, waves = self.reading.wires[LATCH].channel, self.sample.waves
-        return [
-            name
-            for name in self.choice.labels.channels
-            if name not in self.reading.channels | self.moved_later
-            and waves[name].first
-            and not (waves[name].moves or self.choice.labels.is_inner(name, latch))
-        ]
+def _latch_is_proven(choice: Choice) -> bool:
+    reading, beat = choice.best, choice.best.beat
+    if beat.usual < FEWEST_CLOCKS or choice.labels.hint(reading.wires[CLOCK].channel, Kind.LATCH):
+        return False
+    # With no rows, only a word of whole bytes that stands apart from the next is like a chain's.
+    is_a_word = reading.scan or (not beat.usual % 8 and (beat.pauses >= MOSTLY or reading.enable))
+    is_proven = is_a_pulse(beat) and is_a_word and beat.alike >= PROOF_WORDS
+    return bool(is_proven) or LATCH not in reading.guessed
 
-    @cached_property
-    def doubts(self) -> list[Doubt]:
-        return list(self._doubts())
 
-    def _doubts(self) -> Iterator[Doubt]:
-        reading, beat, scan = self.reading, self.reading.beat, self.reading.scan
-        if self.choice.rivals:
-            yield Doubt.RIVAL
-        if scan and not scan.in_order and self.setup.target.panel and not self.fits_image:
-            yield Doubt.LINE_ORDER
-        if not self.setup.like:  # the user said what it is, and the rules judge the rest
-            return
-
-        if LATCH in reading.guessed and not self.fits_image:
-            is_a_word = scan or ((beat.pauses >= MOSTLY or reading.enable) and not beat.usual % 8)
-            if not (is_a_pulse(beat) and is_a_word):
-                yield Doubt.UNLIKE_LEDS
-            elif beat.alike < PROOF_WORDS:
-                yield Doubt.FEW_WORDS
-        if len(self.word_lengths) > 1 and not self.known.request.chain:
-            yield Doubt.UNEVEN_WORDS
-        if scan and scan.rows == 2 and "a" in reading.guessed and len(reading.lanes) == 1:
-            yield Doubt.TWO_ROWS
-        if self.left_over:
-            yield Doubt.LEFT_OVER
-        if self.overlaid > 1:
-            yield Doubt.OVERLAID
-        if self.fits_image:
-            return
-        lanes = [role for role, wire in reading.lanes.items() if self.sample[wire].moves]
-        if not reading.guessed.isdisjoint(lanes):
-            if len(lanes) > 6 and len(lanes) % 3 if scan else len(lanes) > 1:
-                yield Doubt.ODD_LANES
-        elif not reading.lanes and self.idle_high:
-            yield Doubt.NO_LANES
-        if scan and not scan.goes_round and not set(scan.lines) <= self.known.wires.keys():
-            yield Doubt.PART_OF_A_SCAN
+def _rows_are_proven(choice: Choice) -> bool:
+    """Two beside one lane may be a blinking light; and a design may count its rows only inside."""
+    reading, scan = choice.best, choice.best.scan
+    assert scan
+    if "a" in reading.guessed:
+        return scan.rows > 2 or len(reading.lanes) > 1
+    is_lit = (
+        ENABLE in reading.wires and reading.enable and dark_at(reading.enable, scan.changes) < 1 / 2
+    )
+    return not (choice.labels.is_design and is_lit)

@@ -13,6 +13,8 @@ from .sample import Marks, Sample, Wave
 
 JUDGED = 2048
 """Of a channel's changes, or of the words: enough for a share, and the same cost for any sample."""
+MOSTLY = 0.9
+"""A share that leaves room for start-up, a cut in the sample, and noise."""
 _PAUSE = 1.25
 """Periods from one clock to the next, beyond which it has rested. Half a period is the least."""
 _REACH = 3
@@ -254,9 +256,9 @@ class Beat:
         places: Indices = (clocks - (0 if words is None else ended[words])) % (self.usual or 1)
         return places
 
-    def keeps_place(self, wave: Wave) -> float:
-        """The share of its changes that are at one place in their words, or at the next."""
-        counts = np.bincount(self.places(wave.changes[:JUDGED]), minlength=self.usual or 1)
+    def keeps_place(self, changes: Times) -> float:
+        """The share of the changes that are at one place in their words, or at the next."""
+        counts = np.bincount(self.places(changes[:JUDGED]), minlength=self.usual or 1)
         return float((counts + np.roll(counts, 1) * (len(counts) > 1)).max() / max(counts.sum(), 1))
 
     def pulses_a_word(self, wave: Wave) -> tuple[int, float]:

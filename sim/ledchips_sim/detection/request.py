@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ledchips import Datasheet, InputError, Role, RowScheme, find_panel, find_part
-from ledchips.chips import ChipLike
+from ledchips.chips import ChipLike, parts
 from ledchips.errors import unknown_name
 from ledchips.files import StrPath
 from ledchips.panel import Panel, PanelLike
-from ledchips.panel.description import ROW_CHIP_PORTS
+from ledchips.panel.description import CONTROL_PORTS, ROW_CHIP_PORTS
 from ledchips.panel.folds import FoldLike
 from ledchips.panel.rows import LINES, find_rows
 
@@ -18,10 +18,10 @@ from ..rules.findings import format_time
 from ..signals.matching import HUB75_LANES, KINDS, bus_ports
 from ..signals.names import hints
 from ..signals.target import Target
-from .sample import Sample
-from .stand_ins import PORTS, column_parts, row_chip
+from .sample import Sample, Wave
 
 # A role goes by the name of the port that a HUB75 panel, or a chain with no named chip, has for it.
+PORTS = CONTROL_PORTS | {Role.DATA: "sdi", Role.CLEAR: "srclr_n"}
 CLOCK, LATCH, ENABLE = PORTS[Role.CLOCK], PORTS[Role.LATCH], PORTS[Role.ENABLE]
 DATA, CLEAR, SERIAL_OUT = PORTS[Role.DATA], PORTS[Role.CLEAR], "sdo"
 LANES, ROW_LINES = HUB75_LANES, tuple(LINES)
@@ -29,8 +29,6 @@ Wires = Mapping[str, Wire]
 
 ROW_CHIP = "row chip"
 """Beside the members of `RowScheme`."""
-_ROW_CHIP_PINS = {pin.name: ROW_CHIP_PORTS[pin.role] for pin in row_chip().inputs}
-"""Which `--map` takes in place of a panel's row lines."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,20 +102,27 @@ class Known:
         mapped = {key.strip().lower(): to for key, to in request.channels.items()}
         self.unused = channels.listed(mapped.pop("unused", ()))
         """The channels that are to have no role."""
-        if panel.row_part if panel else not target and "dck" in mapped:
-            pins = {pin: to for pin, to in _ROW_CHIP_PINS.items() if pin not in self.ports.values()}
-            mapped = {pins.get(key, key): to for key, to in mapped.items()}
+        row_part, scheme = request.row_logic()
+        if chip := panel.row_part if panel else row_part:  # its pins may go by their own names
+            pins = {pin.name: ROW_CHIP_PORTS[pin.role] for pin in chip.inputs}
+            mapped = {
+                key if key in self.ports.values() else pins.get(key, key): to
+                for key, to in mapped.items()
+            }
         given = channels.parse(mapped, target)
         self.wires = self._own_names() | {self._role(port): to for port, to in given.items()}
         self.inverted = {role for role in self.ports if panel and self.port(role) in panel.invert}
         """The roles for which the panel has an inverter."""
-        row_part, scheme = request.row_logic()
         self.scheme = None if panel else ROW_CHIP if row_part else scheme
         """Of rows. A named panel's is not insisted on, so that a mismatch can be told."""
 
     def port(self, role: str) -> str:
         """What `--map` calls it."""
         return self.ports.get(role, role)
+
+    def as_seen(self, sample: Sample, role: str, wire: Wire) -> Wave:
+        """Past any inverter that the panel has."""
+        return ~sample[wire] if role in self.inverted else sample[wire]
 
     def stretch(self, sample: Sample) -> str:
         """What a sample holds, for a message."""
@@ -132,7 +137,8 @@ class Known:
             roles = {port: role for role, port in self.ports.items()}
             usual = self.target.inputs
         else:  # any column chip's name for a pin will do
-            roles = {pin.name: PORTS[pin.role] for part in column_parts() for pin in part.inputs}
+            columns = (part for part in parts() if part.family.drives_columns)
+            roles = {pin.name: PORTS[pin.role] for part in columns for pin in part.inputs}
             roles |= {role: role for role in (*PORTS.values(), SERIAL_OUT, *LANES, *ROW_LINES)}
             usual = (*PORTS.values(), *LANES[:6], *ROW_LINES[:5], "lanes", "addr")
         if port not in roles:

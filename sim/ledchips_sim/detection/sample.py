@@ -58,11 +58,10 @@ class Wave:
         return Wave(self.first, self.changes[lasting[np.diff(lasting, prepend=-1) % 2 == 1]])
 
     def is_twin(self, other: "Wave") -> bool:
-        """Whether they move as one, but for a first pulse that one may make in reset."""
+        """Whether they move as one, at either level, but for a pulse that one makes in reset."""
         count = max(len(self.changes), len(other.changes))
         count -= 2 * (count >= 4)
-        same_end = self.moves and self.last == other.last
-        return same_end and np.array_equal(self.changes[-count:], other.changes[-count:])
+        return self.moves and np.array_equal(self.changes[-count:], other.changes[-count:])
 
 
 STILL = Wave(False, np.empty(0, np.int64))

@@ -1,7 +1,10 @@
 """How well each role explains a channel's changes: one function a role, in points."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from ..capture.channels import Wire
 from ..signals.trace import Times
 from . import priors
 from .measure import JUDGED, Beat, Clock, count, middle, nearest, share, steadiness
@@ -76,15 +79,17 @@ def as_enable(beat: Beat, wave: Wave, row_changes: Times, *, has_twin: bool) -> 
     soon = share(2 * starts[following] <= ends[:-1] + ends[1:] + 2 * beat.clock.period)
     rises, falls = beat.latch.pulses()
     outlasts = beat.idles_high or lit.max() > middle(falls - rises) + sample_ps
-    planes = np.quantile(lit, 1 - _SOME / 2) > _PLANE_STEP * np.quantile(lit, _SOME / 2) + sample_ps
-    like_a_lane = max(has_twin, beat.pauses * with_clock * _in_mid_word(beat, wave))
+    planes = bool(lit.max() > _PLANE_STEP * lit.min() + sample_ps)
+    pulse_ps = min(middle(falls - rises), middle(rises[1:] - falls[:-1]))
+    is_brief = np.abs(starts[1:] - stops[:-1] - pulse_ps).max() <= sample_ps
+    like_another = max(has_twin or is_brief, beat.pauses * with_clock * _roams(beat, wave))
     return keeps_time * (
         priors.PULSES_EACH_WORD
         + priors.DARK_AT_LATCH * (dark_at(wave, ends) + dark_at(wave, rises)) / 2
         + priors.DARK_AT_ROW_CHANGE * dark_at(wave, row_changes)
         + priors.LIT_AFTER_LATCH * (soon + outlasts) / 2
         + priors.BIT_PLANES * planes
-        + priors.LIKE_A_LANE * like_a_lane
+        + priors.LIKE_ANOTHER_ROLE * like_another
     )
 
 
@@ -102,18 +107,19 @@ def as_lane(beat: Beat, wave: Wave) -> float:
     # A pulse that no clock reads is a strobe, or noise.
     rises, falls = (beat.clock.count(edges[:JUDGED] - 1) for edges in wave.pulses())
     is_read = min(1, share(falls > rises) / _SOME) if len(rises) else 1
-    points = priors.LANE + priors.IN_MID_WORD * _in_mid_word(beat, wave)
+    points = priors.LANE + priors.ANYWHERE_IN_A_WORD * _roams(beat, wave)
     return points * _keeps_phase(beat.clock, wave) * max(is_read, 1 / 2)
 
 
-def agreement(beat: Beat, wave: Wave, leader: Wave) -> float:
-    """The share of a lane's changes in mid-word that are in a part of the clock's cycle which
-    another's are in too. One controller moves all its lanes together."""
-    ours, theirs = (
-        beat.clock.parts(changes[beat.places(changes) > 0])
-        for changes in (wave.changes[:JUDGED], leader.changes[:JUDGED])
-    )
-    return share(np.isin(ours, theirs)) if len(ours) and len(theirs) else 1
+def in_unison(beat: Beat, wires: Sequence[Wire]) -> list[Wire]:
+    """The lanes that change in mid-word as the surest one does: one controller moves them all."""
+    clock, parts = beat.clock, {}
+    for wire in wires:
+        changes = clock.sample[wire].changes[:JUDGED]
+        parts[wire] = clock.parts(changes[beat.places(changes) > 0])
+    in_words = [wire for wire in wires if len(parts[wire])]
+    leader = max(in_words, key=lambda wire: clock.phase(clock.sample[wire]).bits, default=None)
+    return [w for w in wires if not leader or share(~np.isin(parts[w], parts[leader])) <= 2 * _SOME]
 
 
 def _keeps_phase(clock: Clock, wave: Wave) -> float:
@@ -122,8 +128,8 @@ def _keeps_phase(clock: Clock, wave: Wave) -> float:
     return min(1, 2 * near) * locked * float(np.interp(bits, _PROOF_BITS, (0, 1)))
 
 
-def _in_mid_word(beat: Beat, wave: Wave) -> float:
-    return min(1, (1 - beat.keeps_place(wave)) / _SOME)
+def _roams(beat: Beat, wave: Wave) -> float:
+    return min(1, (1 - beat.keeps_place(wave.changes)) / _SOME)
 
 
 def _runs_free(beat: Beat, wave: Wave) -> bool:

@@ -1,23 +1,22 @@
 """Playing a capture through what it was taken to drive, and again if that shows more."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from ledchips import InputError, Role, RowScheme
 
-from ..detection import causes, sampling
 from ..detection.choose import Choice, choose
-from ..detection.doubts import Outcome
-from ..detection.image import Fitted, fitted, unprobed_lanes
 from ..detection.propose import Reading
 from ..detection.request import ROW_LINES, Known
-from ..detection.setup import Setup, set_up, set_up_rows_alone
 from ..detection.tell import question
 from ..models.history import EVER
 from ..picture.flicker import flicker
-from ..picture.view import View
 from ..rules.findings import Finding, Severity
+from . import causes, sampling
+from .image import Fitted, fitted, unprobed_lanes
 from .play import Options, Pass, play
+from .setup import Setup, set_up, set_up_rows_alone
 
 if TYPE_CHECKING:
     from ..picture.compare import Comparison
@@ -26,140 +25,115 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Attempt:
+    choice: Choice | None
+    """None for a row chain alone, of which nothing is worked out."""
     setup: Setup
     done: Pass
-    findings: list[Finding]
-    outcome: Outcome | None = None
-    """None for a row chain alone, of which nothing is worked out."""
-    comparison: "Comparison | None" = None
+    causes: tuple[Finding, ...] = ()
     has_picture: bool = True
+    fit: Fitted | None = None
+    comparison: "Comparison | None" = None
 
     @property
-    def unused(self) -> list[str]:
-        return self.outcome.unused if self.outcome else list(self.done.first_moves)
+    def overlaid(self) -> int:
+        """How many different pictures each row shows in turn."""
+        exposure = self.done.exposure
+        return exposure.exposed().overlaid if exposure and exposure.panel.rows > 1 else 1
+
+    def findings(self) -> list[Finding]:
+        rules, exposure, others = self.done.rules, self.done.exposure, list(self.causes)
+        if self.choice and exposure:
+            stuck = causes.address_stuck(self.choice.best, self.setup.wires, exposure, rules.moved)
+            others += *stuck, *flicker(exposure)
+        found = rules.findings(others, goes_on=self.done.was_stopped)
+        return sampling.with_orders(found, self.choice.best) if self.choice else found
 
 
-def settle(known: Known, options: Options, expect: "ImageLike | None") -> Attempt:
-    if known.target and not known.target.columns:
-        setup = set_up_rows_alone(known)
-        aliases, start = known.channels.capture.aliases, known.request.start_ps
-        used = {aliases[wire.channel] for wire in setup.found.values() if wire.channel}
-        others = known.channels.distinct(name for name in aliases if aliases[name] not in used)
-        watch = dict.fromkeys(others, EVER if start is None else start)
-        done = play(known, setup, None, options, watch=watch)
-        return Attempt(setup, done, done.rules.findings(goes_on=done.was_stopped))
-    trial = _Trial(known, options, expect)
-    attempt = trial.best(choose(known, {}))
-    if later := attempt.done.first_moves:  # such as lanes, after a red boot screen
-        attempt = trial.best(choose(known, later))
-    return attempt
-
-
-def drawn(attempt: Attempt, known: Known, options: Options) -> tuple[Setup, View | None]:
-    """Of a chain, as a panel with one lane. It is a pass of its own, so as to change no finding."""
-    if not (attempt.outcome and attempt.has_picture):
-        return attempt.setup, None
-    reading = attempt.outcome.reading
-    setup = set_up(reading, known, as_panel=True)
-    done = play(known, setup, reading, replace(options, vcd=None, limits={}))
-    return setup, View(done.exposure) if done.exposure else None
-
-
-class _Trial:
+class Attempts:
     def __init__(self, known: Known, options: Options, expect: "ImageLike | None") -> None:
         self._known, self._options, self._expect = known, options, expect
         self._last: tuple[object, Pass] | None = None
-        self._moved: set[str] = set()
 
-    def best(self, choice: Choice) -> Attempt:
+    def settle(self) -> Attempt:
+        known = self._known
+        if known.target and not known.target.columns:
+            setup, start = set_up_rows_alone(known), known.request.start_ps
+            others = known.channels.distinct(known.channels.capture.channels)
+            watch = dict.fromkeys(others, EVER if start is None else start)
+            return Attempt(None, setup, play(known, setup, None, self._options, watch=watch))
+        attempt = self._best(choose(known, {}))
+        if later := attempt.done.first_moves:  # such as lanes, after a red boot screen
+            attempt = self._best(choose(known, later))
+        return attempt
+
+    def drawn(self, choice: Choice) -> Attempt:
+        """A chain as a panel with one lane. It is a pass of its own, so as to change no finding."""
+        setup = set_up(choice.best, self._known, as_panel=True)
+        options = replace(self._options, vcd=None, limits={})
+        return Attempt(choice, setup, play(self._known, setup, choice.best, options))
+
+    def _best(self, choice: Choice) -> Attempt:
         """Where readings are close, an image decides. A tie that it does not is a question."""
         if self._expect is not None and choice.rivals:
-            readings = choice.best, *choice.rivals
-            if fitting := [each for each in readings if self._gives_image(choice, each)]:
-                # Any that give the image are as good as each other.
-                return self._attempt(replace(choice, best=fitting[0], rivals=()))
+            for reading in choice.best, *choice.rivals:
+                with suppress(InputError):
+                    attempt = self._attempt(replace(choice, best=reading, rivals=()))
+                    if attempt.comparison is not None and attempt.comparison.verdict != "different":
+                        return attempt
         if choice.ties:
             raise question(self._known, [choice.best, *choice.ties])
         return self._attempt(choice)
 
-    def _gives_image(self, choice: Choice, reading: Reading) -> bool:
-        try:
-            comparison = self._attempt(replace(choice, best=reading)).comparison
-        except InputError:
-            return False
-        return comparison is not None and comparison.verdict != "different"
-
-    def _play(self, choice: Choice, setup: Setup, *, pictures: bool) -> Pass:
-        """The last pass stands if this one would be the same."""
-        reading = choice.best
-        orders = [tie.order for tie in sampling.ties(reading)]
-        plan = setup.target.panel or str(setup.target), setup.wires, orders, pictures
-        if not self._last or self._last[0] != plan:
-            done = play(
-                self._known, setup, reading, self._options, watch=choice.watched, pictures=pictures
-            )
-            self._last = plan, done
-            self._moved.update(done.first_moves)
-        return self._last[1]
-
     def _attempt(self, choice: Choice) -> Attempt:
-        known, reading, expect, image = self._known, choice.best, self._expect, None
+        known, reading, expect, size = self._known, choice.best, self._expect, None
         if expect is not None:
-            from ..picture.images import image_pixels
+            from ..picture.images import image_pixels  # not before it is needed, with Pillow
 
-            image = image_pixels(expect)
-        size = None if image is None else (image.shape[1], image.shape[0])
-        setup = set_up(reading, known, as_panel=image is not None, image_size=size)
-        found, has_picture = _spoilers(reading, setup, known)
-        done = self._play(choice, setup, pictures=has_picture)
-        overlaid = done.exposure.exposed().overlaid if done.exposure and reading.scan else 1
-        if rows := _rows_behind_stuck_lines(reading, setup, overlaid):
-            setup, overlaid = set_up(reading, known, image_size=size, rows=rows), 1
-            done = self._play(choice, setup, pictures=has_picture)
+            height, width, _ = image_pixels(expect).shape
+            size = width, height
+        attempt = self._played(choice, set_up(reading, known, image_size=size, as_panel=bool(size)))
+        if rows := _rows_behind_stuck_lines(reading, attempt):
+            attempt = self._played(choice, set_up(reading, known, image_size=size, rows=rows))
+        return attempt if expect is None else self._compared(choice, attempt, expect)
 
-        fit: Fitted | None = None
-        comparison = None
-        if image is not None and expect is not None and done.exposure:
-            from ..picture.compare import compare
-
-            if fit := fitted(reading, setup, known, done.exposure.exposed(), image):
-                setup = fit.setup
-                done = self._play(choice, setup, pictures=has_picture)
-                assert done.exposure
-                exposed, lanes = done.exposure.exposed(), unprobed_lanes(reading, setup, known)
-                comparison = compare(
-                    done.exposure.panel, exposed.light, expect, exposed.incomplete, lanes
-                )
-                found += *comparison.findings, *causes.unusual_layout(setup.arrangement, lanes)
-            else:
-                found.append(causes.no_layout(done.exposure.panel, expect, overlaid))
-        elif image is not None:  # it cannot pass unseen
-            found = [replace(cause, severity=Severity.ERROR) for cause in found]
-        if exposure := done.exposure:
-            stuck = causes.address_stuck(
-                reading, setup.target, setup.wires, exposure.exposed(), done.rules.moved
+    def _played(self, choice: Choice, setup: Setup) -> Attempt:
+        """The last pass stands if this one would be the same."""
+        known, reading = self._known, choice.best
+        spoilers, has_picture = _spoilers(reading, setup, known)
+        orders = [tie.order for tie in sampling.ties(reading)]
+        plan = setup.target.panel or str(setup.target), setup.wires, orders, has_picture
+        if not self._last or self._last[0] != plan:
+            options, watch = self._options, choice.watched
+            self._last = (
+                plan,
+                play(known, setup, reading, options, watch=watch, pictures=has_picture),
             )
-            found += *filter(None, [stuck]), *flicker(exposure)
-        findings = done.rules.findings(found, goes_on=done.was_stopped)
-        outcome = Outcome(
-            known=known,
-            choice=choice,
-            setup=setup,
-            fitted=fit,
-            word_lengths=done.rules.word_lengths,
-            overlaid=overlaid,
-            moved_later=frozenset(self._moved),
-        )
-        findings = sampling.with_orders(findings, reading)
-        return Attempt(setup, done, findings, outcome, comparison, has_picture)
+        return Attempt(choice, setup, self._last[1], spoilers, has_picture)
+
+    def _compared(self, choice: Choice, attempt: Attempt, expect: "ImageLike") -> Attempt:
+        from ..picture.compare import compare
+
+        if not (exposure := attempt.done.exposure):  # it cannot pass unseen
+            errors = (replace(cause, severity=Severity.ERROR) for cause in attempt.causes)
+            return replace(attempt, causes=tuple(errors))
+        if not (fit := fitted(choice.best, attempt.setup, self._known, exposure.exposed(), expect)):
+            mismatch = causes.no_layout(exposure.panel, expect, attempt.overlaid)
+            return replace(attempt, causes=(*attempt.causes, mismatch))
+        attempt = self._played(choice, fit.setup)
+        assert attempt.done.exposure
+        panel, exposed = attempt.done.exposure.panel, attempt.done.exposure.exposed()
+        unprobed = unprobed_lanes(choice.best, fit.setup, self._known)
+        comparison = compare(panel, exposed.light, expect, exposed.incomplete, unprobed)
+        more = *comparison.findings, *causes.unusual_layout(fit.setup.arrangement, unprobed)
+        return replace(attempt, causes=(*attempt.causes, *more), fit=fit, comparison=comparison)
 
 
-def _spoilers(reading: Reading, setup: Setup, known: Known) -> tuple[list[Finding], bool]:
+def _spoilers(reading: Reading, setup: Setup, known: Known) -> tuple[tuple[Finding, ...], bool]:
     """The causes that spoil much else, and whether a picture can still be true."""
     columns, panel, request = setup.target.columns, setup.target.panel, known.request
     assert columns
     if causes.is_pwm_protocol(reading):
-        return [causes.pwm_protocol(reading, columns.pins[Role.LATCH].name)], False
+        return (causes.pwm_protocol(reading, columns.pins[Role.LATCH].name),), False
     found = [causes.panel_mismatch(reading, known)] if known.panel else []
     # One-colour modules are made so, and no HUB75 panel is.
     if reading.enable_is_inverted and panel and (known.panel or len(panel.lanes) >= 3):
@@ -167,13 +141,13 @@ def _spoilers(reading: Reading, setup: Setup, known: Known) -> tuple[list[Findin
     bits = columns.used if known.panel or request.chain else None
     lost = sampling.undersampled(reading, columns.pins[Role.CLOCK].name, bits)
     lost = lost or (sampling.deglitched_away(reading, setup) if request.deglitch else None)
-    return [*filter(None, [*found, lost])], not lost or bits is not None
+    return tuple(filter(None, [*found, lost])), not lost or bits is not None
 
 
-def _rows_behind_stuck_lines(reading: Reading, setup: Setup, overlaid: int) -> int | None:
-    """Where pictures take turns on each row, named lines that never move should have parted them."""
-    panel, scan = setup.target.panel, reading.scan
-    if not (panel and scan and setup.like and overlaid > 1 and scan.scheme == RowScheme.BINARY):
+def _rows_behind_stuck_lines(reading: Reading, attempt: Attempt) -> int | None:
+    """Where pictures take turns on each row, named lines that are still should have parted them."""
+    panel, scan = attempt.setup.target.panel, reading.scan
+    if not (panel and scan and attempt.setup.like and scan.scheme == RowScheme.BINARY):
         return None
-    lines = ROW_LINES[len(panel.row_ports) :][: overlaid.bit_length() - 1]
-    return overlaid * panel.rows if lines and set(lines) <= reading.wires.keys() else None
+    lines = ROW_LINES[len(panel.row_ports) :][: attempt.overlaid.bit_length() - 1]
+    return attempt.overlaid * panel.rows if lines and set(lines) <= reading.wires.keys() else None

@@ -15,11 +15,8 @@ from ledchips.files import StrPath, replacing
 from ..capture.base import Progress
 from ..capture.channels import Channels
 from ..capture.lookout import Lookout
-from ..detection import sampling
 from ..detection.propose import Reading
 from ..detection.request import Known, Request
-from ..detection.setup import Setup
-from ..detection.stand_ins import column_parts
 from ..models.player import Player
 from ..picture.exposure import Exposure
 from ..rules.checker import Rules
@@ -27,8 +24,11 @@ from ..rules.findings import format_time
 from ..signals.order import without_skew
 from ..signals.settle import Settler, SpikeFilter
 from ..signals.trace import Block, join, part
+from . import sampling
 from .log import Log
 from .session import Session
+from .setup import Setup
+from .stand_ins import column_parts
 
 _Item = TypeVar("_Item")
 

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, TextIO
 
 from ledchips.panel import Panel
 
-from ..detection.tell import Detected
 from ..models.events import CommandWrite, RegisterWrite
 from ..picture.view import View
 from ..rules.findings import Finding, fails
+from .describe import Detected
 from .words import Words
 
 if TYPE_CHECKING:

@@ -14,17 +14,16 @@ from ledchips.panel.folds import FoldLike
 
 from ..capture import open_capture
 from ..capture.channels import Channels, Given, QuestionError
-from ..detection.image import lanes_are_guessed
 from ..detection.request import Known, Request
-from ..detection.setup import NO_PANEL, Setup
-from ..detection.stand_ins import row_chip, suiting
-from ..detection.tell import Teller, tied_off_notes
 from ..picture.view import View
-from ..rules.causes import REPLACES
 from ..rules.checker import check_waivers
-from .attempt import Attempt, drawn, settle
+from ..rules.findings import Finding
+from .attempt import Attempt, Attempts
+from .describe import Description, tied_off_notes, unused
 from .play import Options, Pass
 from .result import Replay
+from .setup import NO_PANEL, Setup
+from .stand_ins import row_chip, suiting
 
 if TYPE_CHECKING:
     from ..picture.images import ImageLike
@@ -107,21 +106,21 @@ def replay(
 
     capture = open_capture(path, sample_rate_hz=sample_rate_hz)
     known = Known(request, target, Channels(capture))
+    attempts = Attempts(known, options, expect)
     try:
-        attempt = settle(known, options, expect)
+        attempt = drawn = attempts.settle()
     except QuestionError as question:
         raise question.after(request.command()) from None
-    setup, done, outcome = attempt.setup, attempt.done, attempt.outcome
-    view = View(done.exposure) if done.exposure else None
-    teller = outcome and Teller(outcome)
-    notes, suits = _notes(known, attempt, teller, view), _suits(known, attempt)
+    choice, setup, done, findings = attempt.choice, attempt.setup, attempt.done, attempt.findings()
+    if picture and choice and attempt.has_picture and not setup.target.panel:
+        drawn = attempts.drawn(choice)
+    view = View(drawn.done.exposure) if drawn.done.exposure else None
+    description = Description(choice, attempt, known) if choice else None
+    notes = _notes(known, attempt, description, findings, view if drawn is attempt else None)
     for remark in notes if note else ():
         assert note
         note(remark)
-    drawn_setup = setup
-    if picture and not setup.target.panel:
-        drawn_setup, view = drawn(attempt, known, options)
-    wires = setup.listed(outcome and outcome.reading)
+    suits, wires = _suits(known, attempt), setup.listed(choice.best if choice else None)
     return Replay(
         target=str(setup.target),
         format=capture.format,
@@ -132,18 +131,18 @@ def replay(
         latches=done.log.latches,
         rows=done.log.rows,
         registers=tuple(done.log.registers),
-        findings=tuple(attempt.findings),
+        findings=tuple(findings),
         notes=notes,
         view=view,
-        detected=teller and teller.detected(has_picture=attempt.has_picture),
+        detected=description.detected() if description else None,
         timing=_timing(setup, done),
         suits=suits,
-        panel=_real_panel(drawn_setup, known, suits) if view else None,
+        panel=_real_panel(drawn.setup, known, suits) if view else None,
         comparison=attempt.comparison,
         idle_inputs=done.rules.idle_inputs,
         strict=strict,
-        unused=tuple(map(known.channels.exact, attempt.unused)),
-        doubts=teller.doubts() if teller else (),
+        unused=tuple(map(known.channels.exact, unused(attempt, known))),
+        doubts=description.doubts if description else (),
     )
 
 
@@ -154,17 +153,18 @@ def _time_ps(nanoseconds: float | None) -> int | None:
 
 
 def _notes(
-    known: Known, attempt: Attempt, teller: Teller | None, view: View | None
+    known: Known,
+    attempt: Attempt,
+    description: Description | None,
+    findings: Iterable[Finding],
+    view: View | None,
 ) -> tuple[str, ...]:
-    setup, outcome = attempt.setup, attempt.outcome
-    rules = {finding.rule for finding in attempt.findings}
+    setup, rules = attempt.setup, {finding.rule for finding in findings}
     # Where lanes are guesses, one that has no channel is only one that never moves.
-    of_lanes = not outcome or bool(
-        outcome.reading.lanes and not lanes_are_guessed(outcome.reading, setup, known)
-    )
+    of_lanes = bool(attempt.choice and attempt.choice.best.lanes)
+    of_lanes &= not (description and description.lanes_are_guessed)
     notes = [*dict.fromkeys(known.channels.notes), *tied_off_notes(setup, of_lanes=of_lanes)]
-    if teller:
-        notes += teller.notes(has_cause=not rules.isdisjoint(REPLACES))
+    notes += description.notes() if description else ()
     if known.panel:
         notes += known.panel.notes
     notes += filter(None, (chains.datasheet.borrowing for chains in setup.target.chains))
@@ -188,12 +188,12 @@ def _timing(setup: Setup, done: Pass) -> dict[str, float]:
 
 
 def _suits(known: Known, attempt: Attempt) -> tuple[str, ...] | None:
-    like, columns, outcome = attempt.setup.like, attempt.setup.target.columns, attempt.outcome
-    if known.request.chip or not (like and columns and outcome):
+    like, columns, choice = attempt.setup.like, attempt.setup.target.columns, attempt.choice
+    if known.request.chip or not (like and columns and choice):
         return None
     if not attempt.has_picture:
         return ()
-    reading, shortest = outcome.reading, attempt.done.rules.shortest_ps(columns)
+    reading, shortest = choice.best, attempt.done.rules.shortest_ps(columns)
     sample_ps = known.channels.capture.sample_period_ps
     parts = suiting(reading.beat, like, reading.enable is not None, shortest, sample_ps)
     return tuple(part.name for part in parts)

@@ -82,6 +82,8 @@ class WordLengths:
             hint = (
                 f"{fitting:,} other words fit the chain, so look for a lost or extra clock or latch"
             )
+        if fitting and not self._target.panel and all(n % 8 == 0 for n in seen):
+            hint = "the words are whole bytes, so these may be commands for another kind of chip"
         template = mistake("latch_count", chains.pins[Role.LATCH], unit="clocks", hint=hint)
         return [
             replace(

@@ -4,18 +4,16 @@ Each answer is a list of candidates: none, one, or several that are as likely as
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass, field
 
 from ledchips import InputError, Role
 from ledchips.panel.rows import LINES
 
-from .names import Hint, Kind, clutter, hints, home, leaf, plain, scope, split_index, words_of
+from .names import Hint, Kind, clutter, hints, leaf, plain, scope, split_index, words_of
 from .target import Target
 
 Candidates = list[str]
-Doubt = Callable[[Kind, str], int]
-"""How much a signal's behaviour speaks against a kind, from 0 for not at all."""
 
 HUB75_LANES = tuple(f"{color}{half}" for half in range(1, 6) for color in "rgb")
 OPTIONAL = (Role.ENABLE, Role.CLEAR, Role.CONFIG_CLOCK)
@@ -72,14 +70,23 @@ class Names:
         )
 
     def roles(
-        self, beside: str | None, taken: Iterable[str] = (), doubt: Doubt = lambda *_: 0
+        self,
+        beside: str | None,
+        taken: Iterable[str] = (),
+        *,
+        idle: Container[str] = (),
+        row_chip: bool = False,
     ) -> Roles:
-        """The best of each kind that are not `taken`, in the style of the signal `beside`."""
+        """The best of each kind that are not `taken`, in the style of the signal `beside`.
+
+        `idle` signals lose to others. With `row_chip`, its pins beat a counter of the rows.
+        """
         affix, skip = self._affix(beside), set(taken)
 
         def rank(name: str, hint: Hint) -> tuple[int, ...]:
             style = clutter(hint, affix), hint.affix != affix, scope(name) != scope(beside or name)
-            return (*style, doubt(hint.kind, name), hint.tier, name.count("."))
+            tier = -1 if row_chip and hint.stem == "row chip" else hint.tier
+            return (*style, name in idle, tier, name.count("."))
 
         def free(kind: Kind) -> list[tuple[str, Hint]]:
             return [(name, hint) for name, hint in self.hinted(kind) if name not in skip]
@@ -97,17 +104,6 @@ class Names:
             roles.single[kind] = _best({name: rank(name, hint) for name, hint in sure})
         return roles
 
-    def sets(self, kind: Kind, among: Mapping[str, str]) -> list[dict[int, str]]:
-        """Each set of lanes or of row lines, by place. `among` gives each signal's name."""
-        members: dict[object, dict[str, Hint]] = {}
-        for signal, name in among.items():
-            for hint in self.hints[name]:
-                if hint.kind is kind:
-                    members.setdefault((home(name), hint.stem, hint.affix), {})[signal] = hint
-        places = map(_lane_places if kind is Kind.LANE else _line_places, members.values())
-        sets = [{place: signal for signal, place in reversed(each.items())} for each in places]
-        return [dict(sorted(each.items())) for each in sets if each]
-
     def match(self, target: Target, given: Iterable[str] = ()) -> dict[str, Candidates]:
         """By names alone, for each input that is not `given`."""
         ports = [port for port in target.inputs if port not in set(given)]
@@ -119,14 +115,14 @@ class Names:
         all_own = all(own[port] for port in ports if port not in optional)
         latches = self.roles(None).single[Kind.LATCH]
         beside = latches[0] if latches else None
-        found = self.assign(self.roles(beside), target, beside)
+        found = self._assign(self.roles(beside, row_chip=bool(target.rows)), target, beside)
         from_0 = bool(self.called("r0"))
         return {
             port: own[port] if all_own and own[port] and not from_0 else found[port]
             for port in ports
         }
 
-    def assign(self, roles: Roles, target: Target, beside: str | None) -> dict[str, Candidates]:
+    def _assign(self, roles: Roles, target: Target, beside: str | None) -> dict[str, Candidates]:
         """The candidates for each of the target's inputs."""
         single = roles.single
         if target.columns is None:

@@ -5,16 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ledchips import Datasheet, Family, Role
+from ledchips import Datasheet, Family
 from ledchips.chips import parts
 from ledchips.datasheet import Interval
-from ledchips.panel.description import CONTROL_PORTS
 
+from ..detection.measure import Beat
+from ..detection.request import PORTS
 from ..rules.limits import surely_below
-from .measure import Beat
-
-PORTS = CONTROL_PORTS | {Role.DATA: "sdi", Role.CLEAR: "srclr_n"}
-"""The same whatever the family, so that a command to paste stays true."""
 
 
 def column_parts() -> list[Datasheet]:
@@ -71,6 +68,7 @@ def stand_in(part: Datasheet) -> Datasheet:
         ports=ports,
         commands=commands,
         limits=(),
+        limits_from=None,
         power_on_reset=True,
     )
 

@@ -8,22 +8,22 @@ from ledchips.panel import Panel, find_fold
 from ledchips.panel.description import COLORS, MAX_ROWS, chips_for
 
 from ..capture.channels import Wire
-from ..picture.layouts import Arrangement, refolded
-from ..signals.target import Target
-from . import causes
-from .propose import Reading
-from .request import (
+from ..detection.propose import Reading
+from ..detection.request import (
     CLOCK,
     DATA,
     ENABLE,
     LANES,
     LATCH,
     ROW_CHIP,
-    ROW_LINES,
     SERIAL_OUT,
     Known,
     ports_by_role,
 )
+from ..models.history import EVER
+from ..picture.layouts import Arrangement, refolded
+from ..signals.target import Target
+from . import causes
 from .stand_ins import likeliest_part, row_chip, stand_in
 
 NO_PANEL = "a picture needs a panel; use --panel in place of --chip, or give neither"
@@ -80,54 +80,43 @@ def set_up(
     rows: int | None = None,
 ) -> Setup:
     """`as_panel` makes one even of a chain. `rows` is their number, if the lines do not show it."""
-    sample, target = reading.sample, known.target
-    lanes = reading.lanes
-    moving = {role: wire for role, wire in lanes.items() if sample[wire].moves}
+    target, request, beat, lanes = known.target, known.request, reading.beat, reading.lanes
+    moving = [wire for wire in lanes.values() if reading.sample[wire].moves]
     is_wide = len(moving) > 1 or (len(lanes) > 1 and bool(reading.scan))
+    # Any one lane will do as a chain's data, or as a panel's first lane.
+    lone = [*moving, *lanes.values()][:1]
+    wires = {role: wire for role in (DATA, LANES[0]) for wire in lone} | dict(reading.wires)
     if target and (target.panel or not (is_wide or as_panel)):
-        wires = dict(reading.wires)
-        if target.columns and target.columns.lanes == 1 and lanes:  # any lane will do for it
-            role = next(role for role in known.ports if role in (DATA, *LANES))
-            wires[role] = (
-                known.wires.get(role) or moving.get(role) or next(iter((moving or lanes).values()))
-            )
-        elif DATA in lanes:
-            wires.setdefault(LANES[0], lanes[DATA])
+        if target.panel and len(target.panel.lanes) > 1 and DATA not in lanes:
+            wires = dict(reading.wires)
         may_lack = bool(target.panel and causes.panel_mismatch(reading, known))
         return _checked(Setup(target, _by_port(wires, target)), known, may_lack=may_lack)
-
     if target and not (is_wide or reading.scan):
         raise InputError(NO_PANEL)
+
     _refuse_no_words(reading, known)
-    request, beat = known.request, reading.beat
-    is_panel = bool(as_panel or request.fold is not None or request.rows or reading.scan)
-    is_panel |= len(lanes) > 1
+    is_panel = any((as_panel, request.fold is not None, request.rows, reading.scan, len(lanes) > 1))
     like = likeliest_part(beat, widest=is_panel, plain=causes.is_pwm_protocol(reading))
-    part = find_part(request.chip) if request.chip else stand_in(like)
-    like = part if request.chip else like
+    like, part = (find_part(request.chip),) * 2 if request.chip else (like, stand_in(like))
     dummies = beat.dummies * (is_panel and not request.chain)
     bits = request.chain * part.width if request.chain else beat.usual - dummies
-    if bits > MAX_CHAIN * part.width:
+    if bits > MAX_CHAIN * part.width and not request.chain:
         raise InputError(
             f"words of {bits:,} clocks are too long for LED chips, so this looks like another bus; "
             "if it is not, map the clock and the latch"
         )
-    wires = dict(reading.wires)
     if not is_panel:
         target = Target.of_chain(part, -(-bits // part.width), bits)
-        wires |= {DATA: wire for wire in lanes.values()}
         return _checked(Setup(target, _by_port(wires, target), like), known)
 
-    wires |= {LANES[0]: lanes[DATA]} if DATA in lanes else {}
+    wires = wires if DATA in lanes else dict(reading.wires)
+    wires |= reading.scan.lines if reading.scan else {}
     if reading.enable_is_inverted:
         wires[ENABLE] = ~wires[ENABLE]
-    if reading.scan and not any(role in known.wires for role in ROW_LINES):
-        wires |= reading.scan.lines
-    flat = _flat_panel(reading, known, part, bits, image_size, rows)
-    arrangement = Arrangement(flat)
+    arrangement = Arrangement(_flat_panel(reading, known, part, bits, image_size, rows))
     if request.fold is not None:
         fold = find_fold(request.fold)
-        arrangement = Arrangement(refolded(flat, fold), (fold,) * bool(fold.number))
+        arrangement = Arrangement(refolded(arrangement.panel, fold), (fold,) * bool(fold.number))
     target = Target.of_panel(arrangement.panel)
     return Setup(target, _by_port(wires, target), like, arrangement, dummies)
 
@@ -143,7 +132,8 @@ def set_up_rows_alone(known: Known) -> Setup:
         free = channels.distinct(name for name in candidates if aliases[name] not in taken)
         if len(free) > 1:
             raise channels.error(port, f"{port} could be {' or '.join(free[:8])}")
-        wires |= {port: Wire(name) for name in free}
+        if free:
+            wires[port] = Wire(free[0])
     return _checked(Setup(target, wires), known)
 
 
@@ -170,7 +160,7 @@ def _checked(setup: Setup, known: Known, *, may_lack: bool = False) -> Setup:
 
 def _refuse_no_words(reading: Reading, known: Known) -> None:
     beat, request = reading.beat, known.request
-    since = -(1 << 62) if request.start_ps is None else request.start_ps
+    since = EVER if request.start_ps is None else request.start_ps
     if beat.usual and beat.ends[-1] > since:
         return
     clock, latch = (known.channels.spelled(reading.wires[role]) for role in (CLOCK, LATCH))
@@ -180,7 +170,7 @@ def _refuse_no_words(reading: Reading, known: Known) -> None:
         mend = "take a longer stretch with --from and --to"
     for name, wave in waves.items():
         if not (wave.changes > since).any():
-            raise InputError(f"{name} never moves in {known.stretch(beat.clock.sample)}; {mend}")
+            raise InputError(f"{name} never moves in {known.stretch(reading.sample)}; {mend}")
     raise InputError(f"no word is clocked by {clock} and latched by {latch}; {mend}")
 
 
@@ -208,11 +198,7 @@ def _flat_panel(
         lines = RowScheme.BINARY.ports(height // 2)
         is_wired = scan and scan.scheme == RowScheme.BINARY and set(lines) <= reading.wires.keys()
         may_be_more = is_wired or (scan and not scan.goes_round)
-        if (
-            rows < height // 2 <= MAX_ROWS
-            and may_be_more
-            and (height > rows * 2 or max(places) > 2)
-        ):
+        if rows < height // 2 <= MAX_ROWS and may_be_more and (height != rows or max(places) > 2):
             rows = height // 2
         if rows == height // 2 and (scan or len(places) > 2):
             places = [0, 1, 5]

@@ -9,13 +9,13 @@ import numpy as np
 
 from ledchips.datasheet import Edge, Role
 
+from ..detection.measure import JUDGED, Beat, Beside, Clock, count, middle, share
+from ..detection.propose import Reading
+from ..detection.request import CLOCK, ENABLE, LATCH, ROW_LINES
+from ..detection.sample import Wave
 from ..rules.findings import Finding, Severity
 from ..signals.order import Order
 from ..signals.trace import Times
-from .measure import JUDGED, Beat, Beside, Clock, count, middle, share
-from .propose import Reading
-from .request import CLOCK, ENABLE, LATCH, ROW_LINES, ports_by_role
-from .sample import Wave
 from .setup import Setup
 
 _SAMPLES_A_CLOCK = 5
@@ -53,9 +53,8 @@ def ties(reading: Reading) -> list[Tie]:
 
 def _data_tie(clock: Clock, lanes: Sequence[Wave]) -> Tie:
     def beside(edges: Iterable[Times]) -> Beside:
-        return Beside(
-            *map(sum, zip(*(clock.beside(each[: 8 * JUDGED]) for each in edges), strict=True))
-        )
+        counts = [clock.beside(each[:JUDGED]) for each in edges]
+        return Beside(*map(sum, zip(*counts, strict=True)))
 
     rises = clock.rises[: 8 * JUDGED]
     read_first, read_second = (
@@ -84,8 +83,8 @@ def with_orders(findings: Iterable[Finding], reading: Reading) -> list[Finding]:
         for order, reason in ties(reading)
     }
     return [
-        replace(each, hint=hints.get(each.rule, each.hint))
-        if each.severity is Severity.UNDECIDED
+        replace(each, hint=hints[each.rule])
+        if each.rule in hints and each.severity is Severity.UNDECIDED
         else each
         for each in findings
     ]
@@ -142,38 +141,29 @@ def _outruns_clock(reading: Reading) -> bool:
     return True
 
 
-def _narrow_roles(reading: Reading) -> list[str]:
+def narrow_ports(reading: Reading, setup: Setup) -> list[str]:
     """Those whose own pulses are one sample wide at times, and which `--deglitch` would harm."""
     beat, sample = reading.beat, reading.sample
-    if not sample.period_ps:
-        return []
+    control = {CLOCK: beat.clock.wave, LATCH: beat.latch, ENABLE: reading.enable or beat.latch}
+    usual_pulses = beat.pulses_a_word(control[ENABLE])[0]
 
     def whole_words(waves: dict[str, Wave]) -> int:
         """How many have the usual clocks, and the enable's usual pulses."""
         after = Beat(Clock(waves[CLOCK], sample), waves[LATCH])
-        pulses = np.diff(np.searchsorted(waves[ENABLE].falls, beat.ends, "right"))
-        return count(after.counts == beat.usual) + count(pulses == usual_pulses)
+        pulses = np.diff(np.searchsorted(waves[ENABLE].falls, after.ends))
+        return count((np.diff(after.clocks) == beat.usual) & (pulses == usual_pulses))
 
-    control = {CLOCK: beat.clock.wave, LATCH: beat.latch, ENABLE: reading.enable or beat.latch}
-    usual_pulses = beat.pulses_a_word(control[ENABLE])[0]
-    narrow = []
-    for role, wire in reading.wires.items():
-        wave = control.get(role) or sample[wire]
-        if not (spikes := _one_sample_wide(sample[wire], sample.period_ps)):
-            continue
-        if role in control and not (role == ENABLE and reading.enable_is_a_clock):
-            filtered = control | {role: wave.without_pulses_under(1.5 * sample.period_ps)}
-            is_narrow = spikes > 1 / 2 or whole_words(filtered) < whole_words(control)
-        else:  # an address line has no pulses of its own
-            is_address = role in ROW_LINES and not (reading.scan and reading.scan.is_shifted)
-            is_narrow = spikes > _AT_THE_LIMIT and not is_address
-        narrow += [role] * is_narrow
-    return narrow
+    def is_narrow(role: str, wave: Wave) -> bool:
+        if role in ROW_LINES and not (reading.scan and reading.scan.is_shifted):
+            return False  # an address line has no pulses of its own
+        spikes = _one_sample_wide(wave, sample.period_ps)
+        if role not in control or not 0 < spikes < 1 / 2:
+            return spikes > _AT_THE_LIMIT
+        filtered = control[role].without_pulses_under(1.5 * sample.period_ps)
+        return whole_words(control | {role: filtered}) < whole_words(control)
 
-
-def narrow_ports(reading: Reading, setup: Setup) -> list[str]:
-    ports = ports_by_role(setup.target)
-    return [ports[role] for role in _narrow_roles(reading) if role in ports]
+    narrow = {wire.channel for role, wire in reading.wires.items() if is_narrow(role, sample[wire])}
+    return [port for port, wire in setup.found.items() if wire.channel in narrow]
 
 
 def deglitched_away(reading: Reading, setup: Setup) -> Finding | None:
@@ -186,7 +176,7 @@ def deglitched_away(reading: Reading, setup: Setup) -> Finding | None:
 
 
 def _one_sample_wide(wave: Wave, sample_ps: float) -> float:
-    return share(np.diff(wave.changes[: 4 * JUDGED]) < 1.5 * sample_ps)
+    return share(np.diff(wave.changes) < 1.5 * sample_ps) if sample_ps else 0
 
 
 def _rounded_up(value: float) -> float:

@@ -2,16 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from ..capture.channels import Wire
-from ..picture.drawing import Pixels
+from ..detection.propose import Reading
+from ..detection.request import ROW_LINES, Known
 from ..picture.exposure import Exposed
 from ..picture.layouts import Arrangement
 from ..picture.light import in_sent_order
 from ..signals.names import split_index
-from .propose import Reading
-from .request import ROW_LINES, Known
 from .setup import Setup
+
+if TYPE_CHECKING:
+    from ..picture.images import ImageLike
 
 
 @dataclass(frozen=True)
@@ -43,16 +46,16 @@ def unprobed_lanes(reading: Reading, setup: Setup, known: Known) -> list[int]:
 
 
 def fitted(
-    reading: Reading, setup: Setup, known: Known, exposed: Exposed, image: Pixels
+    reading: Reading, setup: Setup, known: Known, exposed: Exposed, expect: "ImageLike"
 ) -> Fitted | None:
     """None if no layout of the panel has the image's size."""
     # Not before they are needed, as they import Pillow.
     from ..picture.explain import explain
     from ..picture.fit import best_fit
-    from ..picture.images import unscaled
+    from ..picture.images import image_pixels, unscaled
     from ..picture.match import Match
 
-    panel, scan, rival = setup.target.panel, reading.scan, None
+    panel, scan, image, rival = setup.target.panel, reading.scan, image_pixels(expect), None
     assert panel
     seen, unprobed = in_sent_order(panel, exposed.light.lit), unprobed_lanes(reading, setup, known)
     any_lanes = lanes_are_guessed(reading, setup, known)

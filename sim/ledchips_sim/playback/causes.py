@@ -8,14 +8,13 @@ import numpy as np
 from ledchips.panel import FOLDS, Panel, RowScheme
 
 from ..capture.channels import Wire
-from ..picture.exposure import Exposed
+from ..detection.propose import Reading
+from ..detection.request import ENABLE, LANES, LATCH, ROW_CHIP, Known
+from ..detection.score import MOST_UNDER_A_LATCH, PROOF_WORDS
+from ..picture.exposure import Exposure
 from ..picture.layouts import Arrangement
 from ..picture.view import rows_text
 from ..rules.findings import Finding, Severity
-from ..signals.target import Target
-from .propose import Reading
-from .request import ENABLE, LANES, LATCH, ROW_CHIP, Known
-from .score import MOST_UNDER_A_LATCH, PROOF_WORDS
 from .stand_ins import row_chip
 
 if TYPE_CHECKING:
@@ -152,21 +151,23 @@ def unusual_layout(layout: Arrangement | None, unprobed: Sequence[int]) -> Itera
 
 
 def address_stuck(
-    reading: Reading, target: Target, wires: Mapping[str, Wire], exposed: Exposed, moved: int
-) -> Finding | None:
-    """`moved` has the inputs that changed."""
-    panel, scan = target.panel, reading.scan
-    if not panel or panel.row_part or panel.row_scheme is RowScheme.SHIFT:
-        return None
+    reading: Reading, wires: Mapping[str, Wire], exposure: Exposure, moved: int
+) -> list[Finding]:
+    """`moved` has a bit for each of the `wires` that changed."""
+    panel, scan = exposure.panel, reading.scan
+    if panel.row_part or panel.row_scheme is RowScheme.SHIFT:
+        return []
     words = len(reading.beat.counts)
     goes_round = scan.goes_round if scan else words >= max(_FEWEST_WORDS, _WORDS_A_ROW * panel.rows)
     lines = panel.row_ports[3 if panel.row_scheme is RowScheme.SM5266 else 0 :]
-    stuck = [port for port in lines if wires[port].channel and not moved & target.mask([port])]
-    dark = np.flatnonzero(exposed.light.offered == 0).tolist()
+    stuck = [
+        port for port in lines if wires[port].channel and not moved & 1 << list(wires).index(port)
+    ]
+    dark = np.flatnonzero(exposure.exposed().light.offered == 0).tolist()
     if not (goes_round and stuck and dark):
-        return None
+        return []
     hint = (
         f"{' and '.join(stuck)} never {'move' if len(stuck) > 1 else 'moves'}, so scan "
         f"{rows_text(dark)} never lit; check that wire, and the controller's number of rows"
     )
-    return cause("address_stuck", ",".join(stuck), hint)
+    return [cause("address_stuck", ",".join(stuck), hint)]

@@ -1,0 +1,240 @@
+"""Saying what a capture was played through: the evidence, the assumptions and the doubts."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ledchips import Family, Role, RowScheme
+from ledchips.panel import Panel
+
+from ..capture.channels import Wire
+from ..detection import tell
+from ..detection.choose import Choice
+from ..detection.doubts import Outcome, doubts, idle_high
+from ..detection.request import ROW_LINES, Known, ports_by_role
+from .attempt import Attempt
+from .causes import is_pwm_protocol, scheme_of
+from .image import lanes_are_guessed
+from .setup import Setup
+from .stand_ins import likeliest_part
+
+__all__ = ["Detected"]
+
+_WITHOUT = {
+    Role.ENABLE: "the outputs are taken as always enabled",
+    Role.CONFIG_CLOCK: "the register is taken as never programmed",
+    Role.DATA: "its LEDs stay dark",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Detected:
+    """What replay worked out for itself."""
+
+    family: str
+    like: str
+    """The part whose logic was taken."""
+    clocks: int
+    """In a word."""
+    chain: int
+    lanes: int
+    rows: int | None = None
+    row_scheme: str | None = None
+    width: int | None = None
+    height: int | None = None
+    fold: str | None = None
+    multiplexing: int | None = None
+    """The fold's `--led-multiplexing` number."""
+    evidence: dict[str, str]
+    """For each thing that was found, what showed it."""
+    unknown: tuple[str, ...]
+    """What traffic cannot tell, and what was assumed instead."""
+    sure: bool = True
+    """False if the replay has `doubts`."""
+
+
+def unused(attempt: Attempt, known: Known) -> list[str]:
+    """The channels that move and have no role."""
+    choice, aliases = attempt.choice, known.channels.capture.aliases
+    wires = attempt.setup.listed(choice.best if choice else None).values()
+    signals = {aliases[name] for name in (choice.moving if choice else attempt.done.first_moves)}
+    signals -= {aliases[wire.channel] for wire in wires if wire.channel}
+    return known.channels.distinct(name for name in aliases if aliases[name] in signals)
+
+
+def tied_off_notes(setup: Setup, *, of_lanes: bool) -> Iterator[str]:
+    for chains in setup.target.chains:
+        is_rows = chains is setup.target.rows
+        for role, pin in chains.pins.items():
+            so = _WITHOUT.get(role) if role is not Role.DATA or (of_lanes and not is_rows) else None
+            if role is Role.ENABLE and is_rows:
+                so = None if setup.target.columns else "rows are not checked against lit columns"
+            ports = (port for port in pin.name.split(",") if so and port in setup.tied_off)
+            yield from (f"no channel for {port}, so {so}" for port in ports)
+
+
+class Description:
+    def __init__(self, choice: Choice, attempt: Attempt, known: Known) -> None:
+        self._choice, self._attempt, self._known = choice, attempt, known
+        self._reading, self._setup, self._fit = reading, setup, fit = (
+            choice.best,
+            attempt.setup,
+            attempt.fit,
+        )
+        roles = {port: role for role, port in ports_by_role(setup.target).items()}
+        in_use = {p: w for p, w in setup.listed(reading).items() if p not in setup.tied_off}
+        self._wires = {roles.get(port, port): wire for port, wire in in_use.items()}
+        self._habits = tell.habits(choice, known, self._wires)
+        self._fits_image = bool(fit and fit.is_good)
+        self.lanes_are_guessed = lanes_are_guessed(reading, setup, known)
+
+        aliases = known.channels.capture.aliases
+        excused = {aliases[name] for name in known.unused}
+        left = (name for name in unused(attempt, known) if aliases[name] not in excused)
+        outcome = Outcome(
+            is_named=not setup.like,
+            left_over=[name for name in left if not choice.is_inner(name)],
+            word_lengths=attempt.done.rules.word_lengths,
+            overlaid=attempt.overlaid,
+            is_modelled=not is_pwm_protocol(reading),
+            fits_image=self._fits_image,
+        )
+        found = list(doubts(choice, known, outcome))
+        self.doubts = tuple(tell.doubts_told(found, choice, known, outcome))
+
+    def detected(self) -> Detected | None:
+        like, columns, panel = (
+            self._setup.like,
+            self._setup.target.columns,
+            self._setup.target.panel,
+        )
+        if not (like and columns):
+            return None
+        fold = next(iter(self._setup.arrangement.folds if self._setup.arrangement else ()), None)
+        return Detected(
+            family=like.family.value,
+            like=like.name,
+            clocks=self._reading.beat.usual,
+            chain=columns.cascade.length,
+            lanes=columns.lanes,
+            rows=panel.rows if panel else None,
+            row_scheme=scheme_of(panel) if panel else None,
+            width=panel.width if panel else None,
+            height=panel.height if panel else None,
+            fold=fold.name if fold else None,
+            multiplexing=fold.number if fold else None,
+            evidence=dict(self._evidence(like.name)),
+            unknown=tuple(self._assumptions(panel)) if panel and self._attempt.has_picture else (),
+            sure=not self.doubts,
+        )
+
+    def _evidence(self, like: str) -> Iterator[tuple[str, str]]:
+        setup, known, clocks = self._setup, self._known, self._reading.beat.usual
+        if not self._reading.sample.is_all:
+            yield "from", known.stretch(self._reading.sample)
+        for what, (_, habit) in self._habits.items():
+            is_ordered = what == "lanes" and self._fits_image and self.lanes_are_guessed
+            yield what, habit + "; in the order that fits the image" * is_ordered
+        yield "chip", f"as named, {like}" if known.request.chip else f"like {like}: {self._latch()}"
+        if dummies := setup.dummies:
+            yield (
+                "width",
+                f"{clocks - dummies}, as the first {dummies} of {clocks} clocks fall off the end",
+            )
+        if self._fit and known.request.fold is None:
+            how = "has the image's size; no known layout fits it"
+            yield (
+                "layout",
+                f"{setup.arrangement}, which {'fits the image' if self._fits_image else how}",
+            )
+
+    def _latch(self) -> str:
+        beat = self._reading.beat
+        like = likeliest_part(beat, widest=False)
+        if is_pwm_protocol(self._reading):
+            return "only to list the words, as this protocol is no known part's"
+        if like.commands:
+            lengths = sorted(set(beat.under.tolist()) & set(like.commands.lengths) - {0, 1})
+            return (
+                f"the latch is high over {' and '.join(map(str, lengths))} clocks, as for commands"
+            )
+        if like.family is Family.EDGE:
+            return "the latch idles high, and rises after each word"
+        return (
+            f"the latch is high over {beat.usual_under or 'none'} of a word's {beat.usual} clocks"
+        )
+
+    def _assumptions(self, panel: Panel) -> Iterator[str]:
+        reading, known, fit = self._reading, self._known, self._fit
+        yield from self._lane_order(panel)
+        if not reading.lanes:
+            yield "no channel moves as a lane does, so six dark lanes are assumed"
+        elif len(reading.lanes) < 6 and reading.guessed & reading.lanes.keys() and not fit:
+            high = tell.names(known, idle_high(self._choice))
+            yield (
+                f"a lane that has no probe or never moves{f' ({high} are high)' * bool(high)} is "
+                "not seen, so the panel may be taller or have more colours; give --expect or --panel"
+            )
+        if len(panel.lanes) < 3 and reading.lanes and not fit:
+            yield (
+                "traffic cannot tell the LEDs' colour, or which level of a lane is lit; "
+                "red and high are assumed"
+            )
+        if panel.row_scheme is RowScheme.DIRECT and "a" in reading.guessed and not fit:
+            yield "traffic cannot tell which row is the top, so the first in the file is assumed"
+        if (still := [wire for wire in self._spare_lines() if wire.channel]) and not panel.row_part:
+            yield (
+                f"{tell.names(known, still)} never move{'s' * (len(still) == 1)}; "
+                "if the panel has more scan rows than were seen, name it"
+            )
+        if known.request.fold is None and not fit:
+            yield (
+                "traffic cannot tell a plain panel from a folded one or a wall, so plain is "
+                "assumed; if the picture is in pieces, give --expect or --fold"
+            )
+        if fit and fit.rival:
+            yield (
+                f"the image is too plain to tell this layout from others, such as {fit.rival}; "
+                f"show the test card that `ledchips card {panel.width}x{panel.height}` writes"
+            )
+
+    def _spare_lines(self, *, moving: bool = False) -> list[Wire]:
+        used = {wire.channel for wire in self._wires.values()}
+        lines = (wire for role, wire in self._reading.wires.items() if role in ROW_LINES)
+        return [
+            w
+            for w in lines
+            if w.channel not in used and moving == (w.channel in self._choice.moving)
+        ]
+
+    def _lane_order(self, panel: Panel) -> Iterator[str]:
+        if not self.lanes_are_guessed or self._fits_image:
+            return
+        lanes = [self._setup.wires[lane.port] for lane in panel.lanes]
+        what = (
+            "which lane is which, so the file's order is assumed; give --expect, or reorder them in"
+        )
+        if not self._reading.guessed & self._reading.lanes.keys():
+            what = "which bit of a vector is red, so the lowest is assumed; for the highest"
+            lanes = [lane for first in range(0, len(lanes), 3) for lane in lanes[first:][:3][::-1]]
+        command = self._known.request.pasted(
+            "--map", f"lanes={tell.names(self._known, lanes, ',')}"
+        )
+        yield f"traffic cannot tell {what}: {command}"
+
+    def notes(self) -> Iterator[str]:
+        """For a chain or a panel that the user named, which has no `Detected` to say these."""
+        target, beat, has_cause = self._setup.target, self._reading.beat, bool(self._attempt.causes)
+        if self._setup.like or not target.columns:
+            return
+        if target.panel and not target.panel.row_part and not has_cause:
+            for line in self._spare_lines(moving=True)[:1]:
+                yield f"{tell.names(self._known, [line])} may be one more address line; is the panel taller?"
+        for what, (roles, habit) in self._habits.items():
+            if not self._reading.guessed.isdisjoint(roles):
+                yield f"taken by how it moves: the {what}, {habit}"
+        yield from self._lane_order(target.panel) if target.panel else ()
+        like = likeliest_part(beat, widest=False)
+        suggests = like.commands or (beat.idles_high and not target.panel)
+        is_proven = beat.alike > max(1, len(beat.counts) / 2) and not has_cause
+        if is_proven and suggests and like.family is not target.columns.datasheet.family:
+            yield f"{self._latch()}; that suggests --chip {like.name.lower()}"
