@@ -6,7 +6,7 @@ from itertools import permutations
 import numpy as np
 
 from . import priors
-from .measure import JUDGED, MOSTLY, middle, nearest, share
+from .measure import JUDGED, MOSTLY, middle, share
 from .propose import Reading
 from .sample import Sample, Wave
 from .score import PROOF_WORDS, as_lane
@@ -34,19 +34,14 @@ def other_bus(sample: Sample, reading: Reading | None) -> str | None:
         as_lane(beat, wave) >= priors.CLEAR for wave in moving if not wave.is_twin(beat.clock.wave)
     )
     if len(reading.lanes) >= _PARALLEL:
-        return "a parallel bus"
+        return "a parallel one"
     # A select is high between the bursts, for longer than it then takes for the next to start.
     rises, falls = beat.latch.pulses()
-    wait = np.abs(nearest(falls, beat.clock.rises)) if len(beat.clock.rises) > 1 else falls
-    is_select = not beat.usual_under and middle(falls - rises) > middle(wait)
+    is_select = not beat.usual_under and middle(falls - rises) > beat.waits[1]
     if is_select and share(beat.counts % 8 == 0) >= MOSTLY:
         has_reply = data > 1 + bool(reading.serial_delay)
-        return (
-            "SPI to another kind of device"
-            if has_reply or beat.alike < MOSTLY * len(beat.counts)
-            else None
-        )
-    return None if beat.pauses >= 1 - MOSTLY or beat.usual % 8 else "a stream such as I2S audio"
+        return "SPI" if has_reply or beat.alike < MOSTLY * len(beat.counts) else None
+    return None if beat.pauses >= 1 - MOSTLY or beat.usual % 8 else "I2S audio"
 
 
 def _is_i2c(clock: Wave, data: Wave) -> bool:
@@ -54,8 +49,8 @@ def _is_i2c(clock: Wave, data: Wave) -> bool:
     changes = data.changes[:JUDGED]
     marks = changes[clock.at(changes) & clock.at(changes, before=True)]
     clocks = np.diff(np.searchsorted(clock.rises, marks))
-    clocks = clocks[clocks > 1]
-    return len(clocks) >= PROOF_WORDS and share(clocks % _I2C_BITS == 1) >= MOSTLY
+    framed = clocks[(clocks > 1) & (clocks % _I2C_BITS == 1)]
+    return len(framed) >= PROOF_WORDS and bool(framed.sum() >= MOSTLY * clocks.sum())
 
 
 def _is_uart(wave: Wave, sample_ps: float) -> bool:

@@ -148,5 +148,5 @@ def _no_reading(known: Known, sample: Sample, labels: Labels) -> InputError:
     kind, port = (Kind.LATCH, known.port(LATCH)) if has_clock else (Kind.CLOCK, known.port(CLOCK))
     cause = f"no channel moves as a {kind.value} does, or has a usual name for {port}"
     if bus := other_bus(sample, None):
-        cause = f"this looks like {bus}, and not like LED chips: {cause}"
+        cause = f"this looks like another bus, perhaps {bus}: {cause}"
     return known.channels.error(port, cause)

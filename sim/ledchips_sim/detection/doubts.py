@@ -5,11 +5,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from ..signals.names import Kind
+from ..signals.names import Kind, plain
+from . import priors
 from .choose import Choice
 from .measure import MOSTLY
-from .request import CLOCK, ENABLE, LATCH, Known
-from .score import FEWEST_CLOCKS, PROOF_WORDS, dark_at, is_a_pulse
+from .request import CLOCK, DATA, ENABLE, LATCH, Known
+from .score import FEWEST_CLOCKS, PROOF_WORDS, as_lane, dark_at, follows_the_rise, is_a_pulse
+
+_LATE_LATCH = 4
+"""How many times nearer to the next word than to its own a chain's latch may be."""
+_ANSWERS = "miso", "cipo", "so", "do", "q7", "qh"
+"""Names for what a device sends back."""
 
 
 class Doubt(Enum):
@@ -18,6 +24,8 @@ class Doubt(Enum):
     UNEVEN_WORDS = auto()
     UNPROVEN_LATCH = auto()
     UNPROVEN_ROWS = auto()
+    UNPROVEN_ENABLE = auto()
+    READ_BACK = auto()
     LINE_ORDER = auto()
     PART_OF_A_SCAN = auto()
     OVERLAID = auto()
@@ -49,7 +57,7 @@ def idle_high(choice: Choice) -> list[str]:
 
 
 def doubts(choice: Choice, known: Known, outcome: Outcome) -> Iterator[Doubt]:
-    reading, scan = choice.best, choice.best.scan
+    reading, beat, scan = choice.best, choice.best.beat, choice.best.scan
     lanes = [role for role, wire in reading.lanes.items() if reading.sample[wire].moves]
     lanes_are_guessed = not reading.guessed.isdisjoint(lanes)
     if choice.rivals:
@@ -60,6 +68,8 @@ def doubts(choice: Choice, known: Known, outcome: Outcome) -> Iterator[Doubt]:
         yield Doubt.LINE_ORDER
     if outcome.is_named:
         return
+    if not (_enable_is_proven(choice) or outcome.fits_image):
+        yield Doubt.UNPROVEN_ENABLE
     if not outcome.is_modelled:
         yield Doubt.OTHER_PROTOCOL
     elif len(outcome.word_lengths) > 1 and not known.request.chain:
@@ -76,8 +86,18 @@ def doubts(choice: Choice, known: Known, outcome: Outcome) -> Iterator[Doubt]:
     # Lanes come in threes, but a dark one is not seen.
     if lanes_are_guessed and (len(lanes) > 6 and len(lanes) % 3 if scan else len(lanes) > 1):
         yield Doubt.ODD_LANES
-    if not reading.lanes and idle_high(choice):
+    # With a bar in the picture, the only lane passes for an enable.
+    is_bar = (
+        ENABLE in reading.guessed
+        and reading.enable
+        and beat.pauses * as_lane(beat, reading.enable) > priors.LANE
+    )
+    if not reading.lanes and (idle_high(choice) or is_bar):
         yield Doubt.NO_LANES
+    if DATA in reading.guessed and not scan:
+        data = reading.wires[DATA]
+        is_late = LATCH in reading.guessed and follows_the_rise(beat.clock, reading.sample[data])
+        yield from [Doubt.READ_BACK] * (is_late or plain(data.channel or "") in _ANSWERS)
 
 
 def _latch_is_proven(choice: Choice) -> bool:
@@ -85,17 +105,31 @@ def _latch_is_proven(choice: Choice) -> bool:
     if beat.usual < FEWEST_CLOCKS or choice.labels.hint(reading.wires[CLOCK].channel, Kind.LATCH):
         return False
     # With no rows, only a word of whole bytes that stands apart from the next is like a chain's.
-    is_a_word = reading.scan or (not beat.usual % 8 and (beat.pauses >= MOSTLY or reading.enable))
+    is_a_word = not beat.usual % 8 and (beat.pauses >= MOSTLY or reading.enable)
+    # A chip that is read, such as a 74HC165, is loaded just before its clocks.
+    is_a_word = reading.scan or (
+        is_a_word and beat.waits[0] <= _LATE_LATCH * beat.waits[1] + beat.clock.period
+    )
     is_proven = is_a_pulse(beat) and is_a_word and beat.alike >= PROOF_WORDS
     return bool(is_proven) or LATCH not in reading.guessed
 
 
+def _enable_is_proven(choice: Choice) -> bool:
+    """In a design, `en` may enable anything."""
+    reading, wire = choice.best, choice.best.wires.get(ENABLE)
+    hint = choice.labels.hint(wire.channel, Kind.ENABLE) if wire else None
+    if not (wire and hint and hint.tier and choice.labels.is_design):
+        return True
+    wave = reading.enable
+    return dark_at(wave, reading.beat.loads) >= MOSTLY if wave else not reading.sample[wire].first
+
+
 def _rows_are_proven(choice: Choice) -> bool:
-    """Two beside one lane may be a blinking light; and a design may count its rows only inside."""
+    """Two beside few lanes may be a blinking light; and a design may count its rows only inside."""
     reading, scan = choice.best, choice.best.scan
     assert scan
     if "a" in reading.guessed:
-        return scan.rows > 2 or len(reading.lanes) > 1
+        return scan.rows > 2 or len(reading.lanes) > 3
     is_lit = (
         ENABLE in reading.wires and reading.enable and dark_at(reading.enable, scan.changes) < 1 / 2
     )

@@ -73,6 +73,13 @@ class Labels:
         )
         return self.is_design and not (is_unnamed(channel) or is_fellow)
 
+    def has_twin(self, channel: str | None) -> bool:
+        """As the lanes of a plain picture have. In a design, anything may."""
+        others = (self._waves[other] for other in self.channels if other != channel)
+        return bool(
+            channel and not self.is_design and any(map(self._waves[channel].is_twin, others))
+        )
+
     def hint(self, channel: str | None, kind: Kind) -> Hint | None:
         hints = self._all.hints[self._names[channel]] if channel in self._names else ()
         return min((hint for hint in hints if hint.kind is kind), key=clutter, default=None)
@@ -100,6 +107,7 @@ class Labels:
                 points += self.unnamed_points(channel, other, has_other_role=has_other)
         if latch and self.is_design:
             is_port = is_pin(latch) or bool(latch_hint and affix and not clutter(latch_hint))
+            points += priors.INNER_SIGNAL * (is_pin(latch) and not is_pin(clock or ""))
             points += priors.LIKE_A_PORT * is_port + priors.DEEPER * home(latch).count(".")
         return points
 

@@ -240,13 +240,21 @@ class Beat:
         """Whether the latch stays high from a word's end until the next is about to start."""
         if 2 * self.usual_under >= self.usual:
             return self.usual_under > 0
-        clocks, (rises, falls) = self.clock.rises, self.latch.pulses()
-        nexts = np.searchsorted(clocks, falls)
-        comes = nexts < len(clocks)
-        wait = middle(clocks[nexts[comes]] - falls[comes])
-        since_clock = middle(rises - clocks[(nexts - 1).clip(0)])
-        longest = max(self.clock.period, wait, since_clock // 2)
-        return not self.usual_under and count(comes) > 0 and middle(falls - rises) > 2 * longest
+        (since, until), (rises, falls) = self.waits, self.latch.pulses()
+        longest = max(self.clock.period, until, since // 2)
+        return not self.usual_under and until > 0 and middle(falls - rises) > 2 * longest
+
+    @cached_property
+    def waits(self) -> tuple[int, int]:
+        """From the last clock to the latch's rise, and from its fall to the next clock."""
+        clocks, rises, falls = (
+            self.clock.rises,
+            self.latch.rises[:JUDGED],
+            self.latch.falls[:JUDGED],
+        )
+        lasts, nexts = self.clock.count(rises) - 1, np.searchsorted(clocks, falls)
+        had, comes = lasts >= 0, nexts < len(clocks)
+        return middle(rises[had] - clocks[lasts[had]]), middle(clocks[nexts[comes]] - falls[comes])
 
     def places(self, times: Times) -> Indices:
         """How many of its word's clocks have come before each time; 0 between words."""
@@ -261,11 +269,10 @@ class Beat:
         counts = np.bincount(self.places(changes[:JUDGED]), minlength=self.usual or 1)
         return float((counts + np.roll(counts, 1) * (len(counts) > 1)).max() / max(counts.sum(), 1))
 
-    def pulses_a_word(self, wave: Wave) -> tuple[int, float]:
-        """How many times it usually falls from one latch to the next, and in what share of words."""
-        # An enable may turn on in the latch's own sample.
+    def pulses_in_words(self, wave: Wave) -> Indices:
+        """How many times it falls from each latch to the next; it may do so in the latch's sample."""
         bounds = self.loads[:JUDGED] - round(self.clock.sample.period_ps / 2)
-        return most_common(np.diff(np.searchsorted(wave.falls, bounds)))
+        return np.diff(np.searchsorted(wave.falls, bounds))
 
 
 def nearest(times: Times, to: Times) -> Times:

@@ -14,30 +14,37 @@ HOPELESS = 10.0  # a clock and a latch this far behind are not followed up
 EVEN_WORDS = 6.0  # it comes after the same number of clocks each time
 PLAUSIBLE = 6.5  # the least with no name: any two bits of a counter give even words
 NARROW = 8.0  # it is high over few clocks or none, unlike an address line or a lane
-NARROW_LOW = 6.0  # low over few: some 595 code does that, but so does many an enable
+NARROW_LOW = 7.0  # low over few: some 595 code does that, but so does many an enable
 IN_A_PAUSE = 4.0  # the clock rests there, as a system clock never does
 STEADY_WIDTH = 1.5  # code makes it the same way each time, while an enable's width varies
 WHOLE_BYTES = 1.0  # chips are 8 or 16 bits wide
+TWIN = -4.0  # another channel moves just so, as lanes do with a line down a picture
+BUSIER = (
+    1.0  # for twice the words or clocks: a row line ends every eighth word, a bar has few edges
+)
 TOO_SHORT = -12.0  # a word that no chip could take: enough to overrule both names
 
 # An enable. Each is scaled by how well it keeps time with the words.
 PULSES_EACH_WORD = 2.0  # less than a lane gets, since a lane with a bar in it does the same
-DARK_AT_LATCH = 2.0  # or a word would show on the wrong row
-DARK_AT_ROW_CHANGE = 2.0  # likewise
-LIT_AFTER_LATCH = 1.5  # soon after it, and for longer than the latch's own pulse
-BIT_PLANES = 1.0  # its widths differ by twice or more
-INVERTED = -1.5  # only one-colour modules are lit while it is high
-LIKE_ANOTHER_ROLE = -2.5  # it has a twin or moves as data does; or it is as brief as the latch
+DARK_AS_LATCH_OPENS = 3.0  # the outputs change then; of two staggered pulses, the enable's is first
+DARK_AS_LATCH_CLOSES = 1.0  # most are
+DARK_AT_ROW_CHANGE = 2.0  # or a word would show on the wrong row
+LIT_SOON = 1.5  # nearer to this latch than to the next
+LIT_LONG = 3.0  # for longer than the latch's pulse and a clock, or for a fair part of the time
+INVERTED = -3.0  # only one-colour modules are lit while it is high
+LIKE_A_STROBE = -6.0  # it has a twin, or is dark just as long as the latch's pulse
+LIKE_DATA = -9.0  # it moves in mid-word as a lane does, which leaves it hardly ahead of one
 
 # Data. The first two are scaled by how well it keeps to one phase of the clock.
 LANE = 1.5  # the clock reads it, if only as words of all ones or all zeros
 ANYWHERE_IN_A_WORD = 1.5  # as no other role's changes are
-SERIAL_OUTPUT = 5.0  # it repeats another channel bit for bit, which no picture does by chance
-NO_DATA = -6.0  # with no scan either, nothing is left to suggest LEDs
+SERIAL_OUTPUT = 12.0  # it repeats another channel bit for bit, which no picture does by chance
+NO_DATA = -3.0  # twice that with no scan either, since nothing is then left to suggest LEDs
 
 # A row line.
 ROW_LINE = 4.0  # more than a lane, which follows the rows only by a fluke of the picture
 LOOSE_SCAN = 0.75  # a factor for each of: it never goes round; its order does not show
+ZIGZAG = 0.9  # a factor: only every second turn counts, which lanes among the lines can mimic
 FLIMSY_SCAN = (
     0.6  # a factor for what chance often makes: two rows; a row clock's frame as the clock
 )

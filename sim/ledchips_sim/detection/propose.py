@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from heapq import nlargest
+from math import log2
 from operator import attrgetter
 
 import numpy as np
@@ -104,6 +105,11 @@ def _pairs(sample: Sample, labels: Labels, known: Known) -> Iterator[Reading]:
             beat = Beat(ticks, known.as_seen(sample, LATCH, latch), known.request.start_ps)
             habits, names = score.as_latch(beat), labels.pair_points(clock.channel, latch.channel)
             if not is_guess or habits >= priors.PLAUSIBLE:
+                # A design's system clock is the busiest of all.
+                habits += priors.BUSIER * log2(
+                    (beat.alike or 1) * (labels.is_design or busy(clock) or 1)
+                )
+                habits += priors.TWIN * (latch_is_guessed and labels.has_twin(latch.channel))
                 pair = Reading(beat).plus({CLOCK: clock}, names, guessed=clock_is_guessed)
                 yield pair.plus({LATCH: latch}, habits, guessed=latch_is_guessed)
 
@@ -150,11 +156,6 @@ class _Proposer:
             if name not in reading.channels and self._sample[wire := Wire(name)].moves
         }
 
-    def _has_twin(self, wire: Wire) -> bool:
-        """As the lanes of a plain picture have. In a design, anything may."""
-        others = (self._sample[other] for other in self._guesses(self._pair) if other != wire)
-        return not self._labels.is_design and any(map(self._sample[wire].is_twin, others))
-
     def _enables(self, pair: Reading) -> Iterator[Reading]:
         named = [way for each in self._names(pair, [ENABLE]) for way in self._both_ways(each)]
         yield from named
@@ -186,7 +187,9 @@ class _Proposer:
         # A named enable does not choose among named rows, which would hide a fault.
         is_judged = not reading.guessed.isdisjoint((ENABLE, *ROW_LINES))
         changes = reading.scan.changes if reading.scan and is_judged else np.empty(0, np.int64)
-        has_twin = ENABLE in reading.guessed and self._has_twin(reading.wires[ENABLE])
+        has_twin = ENABLE in reading.guessed and self._labels.has_twin(
+            reading.wires[ENABLE].channel
+        )
         return score.as_enable(self._beat, reading.enable, changes, has_twin=has_twin)
 
     def _rows(self, reading: Reading) -> Iterator[Reading]:
@@ -201,7 +204,7 @@ class _Proposer:
         if known.wires.keys().isdisjoint(ROW_LINES):
             yield reading
             free = (wire for wire, points in self._guesses(reading).items() if not points)
-            waves = {wire: sample[wire] for wire in free if not self._has_twin(wire)}
+            waves = {wire: sample[wire] for wire in free if not self._labels.has_twin(wire.channel)}
             scans = Lines(beat, reading.enable, waves, named=False).scans(known.scheme)
             for scan in nlargest(_MOST_OF_A_KIND, scans, key=_points):
                 yield replace(reading, scan=scan).plus(scan.lines, scan.points, guessed=True)
@@ -215,7 +218,7 @@ class _Proposer:
         if panels or chains:
             return
         is_scanned = reading.scan and reading.scan.rows > 2
-        yield reading.plus({}, 0 if is_scanned else priors.NO_DATA)
+        yield reading.plus({}, priors.NO_DATA * (1 if is_scanned else 2))
 
         guesses = self._guesses(reading)
         fits = {wire: self._as_lane(wire) + points for wire, points in guesses.items()}
@@ -233,9 +236,9 @@ class _Proposer:
         """With their points, and any serial output that repeats the only one."""
         reading = reading.plus({}, sum(map(self._as_lane, reading.lanes.values())))
         if DATA in reading.wires and not self._labels.is_design:
-            data, clock = self._sample[reading.wires[DATA]], self._beat.clock
+            data = self._sample[reading.wires[DATA]]
             for wire in self._named.get(SERIAL_OUT) or self._guesses(reading):
-                if delay := score.echo_delay(clock, data, self._sample[wire]):
+                if delay := score.echo_delay(self._beat, data, self._sample[wire]):
                     echoed = replace(reading, serial_delay=delay)
                     return echoed.plus({SERIAL_OUT: wire}, priors.SERIAL_OUTPUT)
         return reading

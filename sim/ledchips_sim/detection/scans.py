@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import permutations
+from itertools import permutations, starmap
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from . import priors
 from .measure import JUDGED, MOSTLY, Beat, count, middle, most_common, nearest, share
 from .request import ROW_CHIP, ROW_LINES, Wires
 from .sample import Wave
+from .score import PROOF_WORDS, dark_at
 
 _IN_PLACE = 0.7
 """Of a line's changes. The top one has few, so that a stray one counts for much."""
@@ -26,6 +27,8 @@ _RARE = 8
 """What comes so many times less often than the rest is only start-up, or noise."""
 _UNFAIR = 1.6
 """One row is lit as long as another. A lane that follows the bit planes gives 2 or more."""
+_UNEVEN = 3
+"""One row may have had two turns to another's one, and 13 rows are uneven on their lower lines."""
 _MIDDLE = 0.8
 """Of a lit time. With poor blanking, the rows may change at either end of it."""
 _TOGETHER = 0.1
@@ -84,7 +87,8 @@ class Lines:
     def scans(self, scheme: str | None) -> list[Scan]:
         """Only of `scheme`, if that is given."""
         shifted = [self._shifted(clock, data) for clock in self.pulsed for data in self._waves]
-        scans = filter(None, [*shifted, self._direct(False), self._direct(True), self._binary()])
+        binary = starmap(self._binary, self._addresses())
+        scans = filter(None, [*shifted, self._direct(False), self._direct(True), *binary])
         return [scan for scan in scans if scheme in (None, scan.scheme) and scan.rows <= MAX_ROWS]
 
     def _lasting(self, wave: Wave) -> Times:
@@ -99,7 +103,9 @@ class Lines:
             return False
         offsets = nearest(changes, self._moments)
         lit = self._lit[np.searchsorted(self._moments, changes - offsets)]
-        return share(2 * np.abs(offsets) >= _MIDDLE * lit) >= _IN_PLACE
+        at_ends = 2 * np.abs(offsets) >= _MIDDLE * lit
+        # A row's own line may turn it off early, in place of an enable.
+        return max(share(at_ends[::2]), share(at_ends[1::2])) >= _IN_PLACE
 
     def _number(self, lines: Sequence[Wire]) -> Indices:
         bits = (self._levels[line].astype(np.intp) << bit for bit, line in enumerate(lines))
@@ -111,9 +117,8 @@ class Lines:
         first: Times = changes[np.diff(np.searchsorted(self._moments, changes), prepend=-1) > 0]
         return first
 
-    def _binary(self) -> Scan | None:
-        lines, in_order = self._address()
-        if not lines:
+    def _binary(self, lines: list[Wire], lag: int) -> Scan | None:
+        if not lines or not (self._named or len(self._changes(lines)) > PROOF_WORDS):
             return None
         number, rows = self._number(lines), 1 << len(lines)
         if goes_round := _goes_round(number):  # a line that is stuck low hides the upper rows
@@ -123,26 +128,33 @@ class Lines:
         # Any named lines make some number, so another scheme is the likelier if it fits too.
         moving = sum(bool(self._toggles[line]) for line in lines)
         fit = priors.LOOSE_SCAN * moving / len(lines) if self._named else 1
-        return Scan(RowScheme.BINARY, rows, ports, goes_round, self._changes(lines), in_order, fit)
+        fit *= priors.ZIGZAG if lag == 2 else 1
+        return Scan(RowScheme.BINARY, rows, ports, goes_round, self._changes(lines), lag > 0, fit)
 
-    def _address(self, *but: Wire) -> tuple[list[Wire], bool]:
-        """The lines of a number, from the lowest; and whether that order is known."""
+    def _addresses(self, *but: Wire) -> list[tuple[list[Wire], int]]:
+        """Each is the lines of a number, from the lowest; with the lag that `_in_order` gives."""
         lines = [line for line in self._waves if line not in but]
         if self._named:
             top = max((n + 1 for n, line in enumerate(lines) if self._toggles[line]), default=0)
             if top and not _goes_round(self._number(lines[:top])):  # it may be in its upper half
                 top = max(n + 1 for n, line in enumerate(lines) if self._levels[line].any())
-            return lines[:top], True
+            return [(lines[:top], 1)]
         lines = sorted(filter(self._is_level, lines), key=lambda line: -self._toggles[line])
-        found: dict[tuple[Wire, ...], tuple[list[Wire], bool]] = {}
+        found: dict[tuple[Wire, ...], tuple[list[Wire], int]] = {}
         for impostor in None, *lines:  # a lane may pass for a line, and keep the real one out
             taken: list[Wire] = []
-            for line in lines[: MAX_ROWS.bit_length()]:
+            for line in lines:
                 taken += [line] * (line != impostor and self._adds_rows(taken, line))
-            found[tuple(taken)] = best = self._in_order(taken)
-            if best[1] and len(taken) == len(lines):
+            found[tuple(taken)] = self._in_order(taken)
+            if len(taken) == len(lines) and found[tuple(taken)][1]:
                 break
-        return max(found.values(), key=lambda each: (len(each[0]) + each[1], len(each[0])))
+        # A line that only an impostor's absence lets in makes a rival; a mere part makes none.
+        longest = max(map(len, found))
+        return [
+            each
+            for each in found.values()
+            if len(each[0]) + bool(each[1] and longest > 3) >= longest
+        ]
 
     def _is_level(self, line: Wire) -> bool:
         """Whether it moves only to select rows, and those at either level are lit as long."""
@@ -154,26 +166,43 @@ class Lines:
 
     def _adds_rows(self, lines: Sequence[Wire], line: Wire) -> bool:
         """Whether with it there are more, which all come as often, and it moves with the rest."""
-        turns = _turns(self._number([*lines, line]))
-        visits = np.bincount(turns)[_usual(turns)]
-        is_even = visits.max() <= 2 * visits.min() + 1
-        if not is_even or len(visits) <= len(_usual(_turns(self._number(lines)))):
+        number = self._number([*lines, line])
+        # The first turn and the last may be cut short.
+        inner = number[
+            np.diff(number).astype(bool).argmax() + 1 : -1
+            - np.diff(number)[::-1].astype(bool).argmax()
+        ]
+        words = np.bincount(inner if len(inner) else number)
+        is_even = np.quantile(words[words > 0], 1 - _IN_PLACE) * _UNEVEN >= np.quantile(
+            words[words > 0], _IN_PLACE
+        )
+        rows = len(_usual(number))
+        if (
+            not is_even
+            or rows <= len(_usual(self._number(lines)))
+            or 2 ** len(lines) >= min(rows * (1 if _goes_round(number) else 2), MAX_ROWS)
+        ):
             return False
         beat, enable = self._beat, self._enable
         slack = max(2 * beat.clock.period, _TOGETHER * beat.word_ps)
         changes = [self._lasting(self._waves[each])[:JUDGED] for each in (*lines, line)]
+        if enable and abs(dark_at(enable, changes[0]) - dark_at(enable, changes[-1])) > 1 / 2:
+            return False
         for anchors in beat.loads, *((enable.falls, enable.rises) if enable else ()):
             if len(anchors) > 1:
                 offsets = [nearest(each, anchors) for each in changes]
                 if share(np.abs(offsets[-1] - middle(offsets[0])) <= slack) >= _IN_PLACE:
-                    return bool(lines) or len(changes[0]) > 3
+                    return True
         return False
 
-    def _in_order(self, lines: list[Wire]) -> tuple[list[Wire], bool]:
-        """So that they count; or so that every second turn does, from both ends of the panel."""
+    def _in_order(self, lines: list[Wire]) -> tuple[list[Wire], int]:
+        """So that each turn counts on from the one `lag` before it; with that lag, or else 0.
+
+        Some controllers take the rows from both ends in turn, which is a lag of 2.
+        """
         turns = _turns(self._number(lines))[: 4 * MAX_ROWS]
         if len(lines) < 2:
-            return lines, True
+            return lines, 1
         orders = np.array(list(permutations(range(len(lines))))[: JUDGED * 4])
         numbers = (1 << orders) @ (turns >> np.arange(len(lines))[:, None] & 1)
         for lag in 1, 2:
@@ -181,14 +210,16 @@ class Lines:
             # Each new scan starts with no step.
             expected = (len(turns) - lag) * (1 - lag / len(_usual(turns))) - lag
             if steps.max() >= MOSTLY * expected > 0 and lag < len(lines):
-                return [lines[n] for n in orders[steps.argmax()].argsort()], True
-        return [lines[n] for n in orders[numbers.max(axis=1).argmin()].argsort()], False
+                return [lines[n] for n in orders[steps.argmax()].argsort()], lag
+        return [lines[n] for n in orders[numbers.max(axis=1).argmin()].argsort()], 0
 
     def _direct(self, on: bool) -> Scan | None:
         """If each line turns one row on, at that level."""
         lines = [line for line in self._waves if self._toggles[line]]
-        if not self._named:  # each takes turns with at least one other
-            lines = [line for line in lines if share(self._levels[line] == on) * MOSTLY <= 1 / 2]
+        if lines and not self._named:  # each is on about as often as the next
+            shares = {line: share(self._levels[line] == on) for line in lines}
+            usual = np.median(list(shares.values()))
+            lines = [line for line in lines if usual / _UNEVEN <= shares[line] <= usual * _UNEVEN]
         if not 2 + on <= len(lines) <= len(ROW_LINES):
             return None
         selected = np.array([self._levels[line] == on for line in lines])
@@ -229,7 +260,7 @@ class Lines:
         frame = [line for line in others if frames(line, clock)][:1]
         scheme, ports = RowScheme.SHIFT.value, {"a": clock, "b": data}
         if on and frame and most_common(np.diff(_turns(last_clock)))[0] == GROUP >= rows:
-            group, _ = self._address(clock, data, *frame)
+            group = max((lines for lines, _ in self._addresses(clock, data, *frame)), key=len)
             row = row + GROUP * self._number(group)[known]
             scheme, goes_round = RowScheme.SM5266, _goes_round(row)
             rows = len(_usual(row)) if goes_round else GROUP << len(group)

@@ -20,10 +20,14 @@ _PROOF_BITS = 4, 12
 """Odds from 16 to 1, which count for nothing, to 4,096 to 1, which count in full."""
 _SOME = 0.1
 """A share of a lane's changes that is more than start-up and noise would give."""
-_STRICTNESS = 4
-"""A power. An enable misses no word, while a lane with a shape in it pulses in most."""
-_PLANE_STEP = 1.8
-"""Twice, less jitter."""
+_IN_TIME = 0.7, 1
+"""Shares of the words. An enable misses none, while a lane with a shape in it pulses in most."""
+_MOST_PULSES = 2
+"""Of an enable in a word: it may stop in mid-word, and make up its time after it."""
+_JITTER = 0.02
+"""Of a word's time."""
+_SURE_BITS = 40
+"""No burst of another bus keeps to the clock for long enough to reach these odds."""
 _ECHO_CHANGES = 4
 """The fewest that a repeated stretch must have, or any two quiet channels would match."""
 
@@ -35,6 +39,7 @@ def as_latch(beat: Beat) -> float:
         return priors.TOO_SHORT
     high, low = _narrowness(beat)
     rises, falls = (beat.latch if high >= low else ~beat.latch).pulses()
+    low *= 1 if 4 * middle(falls - rises) < beat.word_ps else 1 / 2
     return (
         priors.EVEN_WORDS * beat.evenness * min(1, (beat.alike - 1) / (PROOF_WORDS - 1))
         + priors.NARROW * high
@@ -59,38 +64,45 @@ def is_a_pulse(beat: Beat) -> bool:
 
 def as_enable(beat: Beat, wave: Wave, row_changes: Times, *, has_twin: bool) -> float:
     """`wave` is low for lit."""
-    starts, stops = (edges[:JUDGED] for edges in (~wave).pulses())
-    ends, sample_ps = beat.loads[:JUDGED], beat.clock.sample.period_ps
-    pulses, regular = beat.pulses_a_word(wave)
-    if len(starts) < 2 or len(ends) < 2:
+    starts, stops = (edges[: 4 * JUDGED] for edges in (~wave).pulses())
+    rises, falls = (edges[:JUDGED] for edges in beat.latch.pulses())
+    if len(starts) < 2 or len(rises) < 2:
         return 0
-    if not pulses:  # it may blank only as the rows change
-        once = np.diff(np.searchsorted(wave.falls, row_changes[:JUDGED])) == 1
-        regular = share(once) * dark_at(wave, row_changes)
-    lit = stops - starts
-    # It turns on, or off, a fixed time from the latch; or it comes from the same DMA as the data.
-    slack = sample_ps + middle(np.diff(starts)) / 50
-    offsets = (nearest(edges, beat.loads) for edges in (starts, stops))
-    at_latch = max(share(np.abs(each - middle(each)) <= slack) for each in offsets)
-    with_clock = _keeps_phase(beat.clock, wave)
-    keeps_time = regular**_STRICTNESS * max(at_latch, with_clock) / max(pulses, 1)
-
-    following = np.searchsorted(starts, ends[:-1] - beat.clock.period).clip(0, len(starts) - 1)
-    soon = share(2 * starts[following] <= ends[:-1] + ends[1:] + 2 * beat.clock.period)
-    rises, falls = beat.latch.pulses()
-    outlasts = beat.idles_high or lit.max() > middle(falls - rises) + sample_ps
-    planes = bool(lit.max() > _PLANE_STEP * lit.min() + sample_ps)
+    lit, sample_ps = stops - starts, beat.clock.sample.period_ps
     pulse_ps = min(middle(falls - rises), middle(rises[1:] - falls[:-1]))
+    loads = beat.loads[:JUDGED]
+    following = starts[np.searchsorted(starts, loads[:-1] - pulse_ps).clip(0, len(starts) - 1)]
+    with_clock = _keeps_phase(beat, wave)
+    # Where the clock pauses, an enable stops in mid-word only to give a bit plane its time.
+    from_mid_word, to_mid_word = (share(beat.places(edges) > 0) for edges in (starts, stops))
+    is_a_bar = max(from_mid_word, to_mid_word) * (np.ptp(lit) <= beat.clock.period + sample_ps)
+    like_data = beat.pauses * with_clock * max(from_mid_word * to_mid_word, is_a_bar)
+    is_long = lit.max() > min(max(pulse_ps, beat.clock.period) + sample_ps, _SOME * beat.word_ps)
     is_brief = np.abs(starts[1:] - stops[:-1] - pulse_ps).max() <= sample_ps
-    like_another = max(has_twin or is_brief, beat.pauses * with_clock * _roams(beat, wave))
-    return keeps_time * (
+    keeps_time = np.interp(_keeps_time(beat, wave, row_changes, with_clock), _IN_TIME, (0, 1))
+    return float(keeps_time) * (
         priors.PULSES_EACH_WORD
-        + priors.DARK_AT_LATCH * (dark_at(wave, ends) + dark_at(wave, rises)) / 2
+        + priors.DARK_AS_LATCH_OPENS * dark_at(wave, rises)
+        + priors.DARK_AS_LATCH_CLOSES * dark_at(wave, loads)
         + priors.DARK_AT_ROW_CHANGE * dark_at(wave, row_changes)
-        + priors.LIT_AFTER_LATCH * (soon + outlasts) / 2
-        + priors.BIT_PLANES * planes
-        + priors.LIKE_ANOTHER_ROLE * like_another
+        + priors.LIT_SOON * share(2 * (following - beat.clock.period) <= loads[:-1] + loads[1:])
+        + priors.LIT_LONG * is_long
+        + priors.LIKE_A_STROBE * (has_twin or is_brief)
+        + priors.LIKE_DATA * like_data
     )
+
+
+def _keeps_time(beat: Beat, wave: Wave, row_changes: Times, with_clock: float) -> float:
+    """It turns on or off at a fixed time from each latch; or once a word, from the data's DMA."""
+    loads, pulses = beat.loads[:JUDGED], beat.pulses_in_words(wave)
+    each_word = share((pulses > 0) & (pulses <= _MOST_PULSES))
+    if each_word < 1 / 2:  # it may blank only as the rows change
+        once = np.diff(np.searchsorted(wave.falls, row_changes[:JUDGED])) == 1
+        return share(once) * dark_at(wave, row_changes)
+    slack = beat.clock.sample.period_ps + _JITTER * beat.word_ps
+    offsets = (np.abs(nearest(loads, edges)) for edges in (wave.rises, wave.falls))
+    at_latch = max(share(np.abs(each - middle(each)) <= slack) for each in offsets)
+    return max(at_latch * each_word, with_clock * share(pulses == 1))
 
 
 def dark_at(enable: Wave, times: Times) -> float:
@@ -108,24 +120,39 @@ def as_lane(beat: Beat, wave: Wave) -> float:
     rises, falls = (beat.clock.count(edges[:JUDGED] - 1) for edges in wave.pulses())
     is_read = min(1, share(falls > rises) / _SOME) if len(rises) else 1
     points = priors.LANE + priors.ANYWHERE_IN_A_WORD * _roams(beat, wave)
-    return points * _keeps_phase(beat.clock, wave) * max(is_read, 1 / 2)
+    return points * _keeps_phase(beat, wave) * max(is_read, 1 / 2)
 
 
 def in_unison(beat: Beat, wires: Sequence[Wire]) -> list[Wire]:
-    """The lanes that change in mid-word as the surest one does: one controller moves them all."""
+    """Less any of the doubtful ones that change in mid-word when the surest lane never does."""
     clock, parts = beat.clock, {}
     for wire in wires:
         changes = clock.sample[wire].changes[:JUDGED]
         parts[wire] = clock.parts(changes[beat.places(changes) > 0])
     in_words = [wire for wire in wires if len(parts[wire])]
-    leader = max(in_words, key=lambda wire: clock.phase(clock.sample[wire]).bits, default=None)
-    return [w for w in wires if not leader or share(~np.isin(parts[w], parts[leader])) <= 2 * _SOME]
+    bits = {wire: clock.phase(clock.sample[wire]).bits for wire in wires}
+    leader = max(in_words, key=bits.__getitem__, default=None)
+    strays = {wire: share(~np.isin(parts[wire], parts[leader])) for wire in wires if leader}
+    sure = [w for w in wires if bits[w] > _SURE_BITS or _repeats(beat, clock.sample[w])]
+    return [wire for wire in wires if wire in sure or strays.get(wire, 0) <= _SOME]
 
 
-def _keeps_phase(clock: Clock, wave: Wave) -> float:
+def _keeps_phase(beat: Beat, wave: Wave) -> float:
     """Half of the changes are enough, as a lane may do as it likes between words."""
-    near, locked, bits = clock.phase(wave)
-    return min(1, 2 * near) * locked * float(np.interp(bits, _PROOF_BITS, (0, 1)))
+    near, locked, bits = beat.clock.phase(wave)
+    proven = 1 if _repeats(beat, wave) else locked * float(np.interp(bits, _PROOF_BITS, (0, 1)))
+    return min(1, 2 * near) * proven
+
+
+def _repeats(beat: Beat, wave: Wave) -> bool:
+    """Whether it changes at a few places in mid-word again and again, as for a dot or a bar."""
+    changes = wave.changes[:JUDGED]
+    places = beat.places(changes)
+    clocks, kinds = (
+        len(np.unique(beat.clock.count(changes[places > 0]))),
+        len(np.unique(places[places > 0])),
+    )
+    return 0 < 4 * kinds <= beat.usual and clocks >= max(2 * kinds, FEWEST_CLOCKS)
 
 
 def _roams(beat: Beat, wave: Wave) -> float:
@@ -141,24 +168,34 @@ def _runs_free(beat: Beat, wave: Wave) -> bool:
     return not (clocks and beat.usual and 0 in (beat.usual % clocks, clocks % beat.usual))
 
 
-def echo_delay(clock: Clock, data: Wave, wave: Wave) -> int:
-    """The clocks by which `wave` repeats `data`, as a serial output does; or 0.
+def follows_the_rise(clock: Clock, wave: Wave) -> bool:
+    """Whether it moves just after the clock rises, as a chip's output does and no input should."""
+    changes = wave.changes[:JUDGED]
+    offsets = nearest(changes, clock.rises) if len(clock.rises) > 1 else changes
+    return (
+        share(
+            (offsets > 0)
+            & (4 * offsets < clock.period + 4 * clock.sample.period_ps)
+            & clock.wave.at(changes)
+        )
+        > 1 / 2
+    )
 
-    A word that is sent again and again repeats either way round, but a chip's output follows the
-    clock's rise more closely than a controller's does.
-    """
-    rises = clock.rises[: 2 * JUDGED]
+
+def echo_delay(beat: Beat, data: Wave, wave: Wave) -> int:
+    """The clocks by which `wave` repeats `data`, as the serial output of some chips does; or 0."""
+    rises, half = beat.clock.rises[: 2 * JUDGED], min(len(beat.clock.rises) // 2, JUDGED)
 
     def delay(first: Wave, second: Wave) -> int:
-        half = len(rises) // 2
         tail = second.at(rises[half:], before=True)
-        if count(tail[1:] != tail[:-1]) < _ECHO_CHANGES:
+        if count(np.diff(tail)) < _ECHO_CHANGES or np.array_equal(tail, first.at(rises[half:])):
             return 0
         found = first.at(rises[:-FEWEST_CLOCKS]).tobytes().rfind(tail.tobytes())
-        return half - found if found >= 0 else 0
+        return half - found if found >= 0 and half - found <= 2 * beat.usual else 0
 
-    def lag(each: Wave) -> int:
-        changes = each.changes[:JUDGED]
-        return middle(changes - clock.rises[(clock.count(changes) - 1).clip(0)])
-
-    return delay(data, wave) * (not delay(wave, data) or lag(wave) < lag(data))
+    # A word that is sent again and again repeats either way round.
+    later = delay(data, wave)
+    if later and delay(wave, data):
+        ours, theirs = (share(beat.clock.wave.at(each.changes[:JUDGED])) for each in (wave, data))
+        return later * (ours > 1 / 2 > theirs)
+    return later

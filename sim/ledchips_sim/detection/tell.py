@@ -12,7 +12,7 @@ from .choose import Choice
 from .doubts import Doubt, Outcome, idle_high
 from .measure import count
 from .propose import Reading
-from .request import CLOCK, DATA, ENABLE, LANES, LATCH, SERIAL_OUT, Known
+from .request import CLOCK, DATA, ENABLE, LANES, LATCH, ROW_LINES, SERIAL_OUT, Known
 from .scans import Scan
 
 _LENGTHS_SHOWN = 4
@@ -28,6 +28,8 @@ _DOUBTS = {
         "of {clocks} clocks and the latch high over {under}; if they are, give {this_pair}"
     ),
     Doubt.UNPROVEN_ROWS: "{lines} may not be what selects the rows; give {these_lines} or {drop_lines}",
+    Doubt.UNPROVEN_ENABLE: "{enable} may be an inner signal, and not the enable; give {this_enable} or --map oe_n=0",
+    Doubt.READ_BACK: "{lanes} may be a device's answer, which is no data for LEDs; if it is not, give {first_lane}",
     Doubt.LINE_ORDER: (
         "the row lines do not count, so their order is a guess; "
         "give --expect, or list them from the lowest as in {these_lines}"
@@ -45,8 +47,8 @@ _DOUBTS = {
         "give the lanes as in {these_lanes}, or one chain's data as in {first_lane}"
     ),
     Doubt.NO_LANES: (
-        "no channel moves as a lane does, and {idle_high} may be lit all the time; "
-        "give the lanes with --map lanes=, or else {drop_idle_high}"
+        "no channel moves as a lane does, yet {maybe_lanes} may be lit ones; "
+        "give the lanes with --map lanes=, or --map lanes=0,0,0,0,0,0 if all are dark"
     ),
     Doubt.OTHER_PROTOCOL: "these chips are not modelled, so the size is a guess; give --panel",
 }
@@ -59,22 +61,25 @@ def names(known: Known, wires: Iterable[Wire | str], between: str = " ") -> str:
 def question(known: Known, readings: Sequence[Reading]) -> QuestionError:
     """For readings that tie."""
     options = _differences(known, readings)
-    port = next(iter(options[0]))
-    asked = f"{port} could be {names(known, dict.fromkeys(each[port] for each in options), ' or ')}"
+    port = next(port for option in options for port in option)
+    asked = f"{port} could be {names(known, dict.fromkeys(each[port] for each in options if port in each), ' or ')}"
     if bus := other_bus(readings[0].sample, readings[0]):
-        asked = f"this looks like {bus}; if it is for LED chips, {asked}"
+        asked = f"this looks like another bus, perhaps {bus}; if it is for LED chips, {asked}"
     return QuestionError(asked, list(map(known.channels.options, options)))
 
 
 def _differences(known: Known, readings: Sequence[Reading]) -> list[dict[str, Wire]]:
-    """For each, what to map so as to get it. Lanes follow from the rest, if that differs."""
-    roles = dict.fromkeys(role for reading in readings for role in reading.wires)
-    differ = [role for role in roles if len({each.wires.get(role) for each in readings}) > 1]
-    if CLOCK in differ or LATCH in differ:
-        differ = sorted((CLOCK, LATCH), key=lambda role: role not in differ)
-    differ = [role for role in differ if role in (CLOCK, LATCH, ENABLE)] or differ
-    unwired = Wire(None)
-    return [{known.port(n): each.wires.get(n, unwired) for n in differ} for each in readings]
+    """For each, what to map so as to get it. All else follows from a clock and a latch."""
+    groups = [(CLOCK, LATCH), (ENABLE,), ROW_LINES, (DATA, *LANES)]
+    differ = [g for g in groups if len({tuple(map(each.wires.get, g)) for each in readings}) > 1]
+    roles = [role for group in (differ[:1] if groups[0] in differ else differ) for role in group]
+    roles.sort(key=lambda role: len({each.wires.get(role) for each in readings}) == 1)
+    options = []
+    for reading in readings:
+        wires = {ENABLE: Wire(None), **reading.wires}
+        option = {known.port(role): wires[role] for role in roles if role in wires}
+        options += [option] * (option not in options)
+    return options
 
 
 def doubts_told(
@@ -85,12 +90,13 @@ def doubts_told(
     def option(port: str, wires: Iterable[Wire | str]) -> str:
         return shlex.join(["--map", f"{port}={names(known, wires, ',')}"])
 
-    reading, beat, high = choice.best, choice.best.beat, idle_high(choice)
+    reading, beat = choice.best, choice.best.beat
     if doubts and not outcome.is_named and (bus := other_bus(reading.sample, reading)):
-        yield f"this looks like {bus}; if it does drive LED chips, name them with --chip and --chain"
+        yield f"this looks like another bus, perhaps {bus}; if it does drive LED chips, name them with --chip and --chain"
     pair = {role: reading.wires[role] for role in (CLOCK, LATCH)}
     lines = [Wire(wire.channel) for wire in reading.scan.lines.values()] if reading.scan else []
     lanes = [wire for wire in reading.lanes.values() if reading.sample[wire].moves]
+    enable = [reading.wires.get(ENABLE, Wire(None))]
     differences = _differences(known, [reading, *choice.rivals])
     this, *others = (shlex.join(known.channels.options(each)) for each in differences)
     lengths = [f"{n:,} with {clocks} clocks" for clocks, n in outcome.word_lengths.most_common()]
@@ -106,6 +112,8 @@ def doubts_told(
         "clocks": beat.usual,
         "under": beat.usual_under,
         "this_pair": shlex.join(known.channels.options(pair)),
+        "enable": names(known, enable),
+        "this_enable": option(ENABLE, enable),
         "lines": names(known, lines),
         "these_lines": option("addr", lines),
         "drop_lines": option("unused", lines),
@@ -115,8 +123,7 @@ def doubts_told(
         "lanes_oddity": "no panel has that many" if reading.scan else "nothing selects rows",
         "these_lanes": option("lanes", lanes),
         "first_lane": option(DATA, lanes[:1]),
-        "idle_high": names(known, high),
-        "drop_idle_high": option("unused", high),
+        "maybe_lanes": names(known, idle_high(choice) or enable),
     }
     yield from (_DOUBTS[doubt].format(**facts) for doubt in doubts)
 

@@ -158,7 +158,7 @@ class Description:
                 f"the latch is high over {' and '.join(map(str, lengths))} clocks, as for commands"
             )
         if like.family is Family.EDGE:
-            return "the latch idles high, and rises after each word"
+            return "the latch is high between the words, and rises after each"
         return (
             f"the latch is high over {beat.usual_under or 'none'} of a word's {beat.usual} clocks"
         )
@@ -167,7 +167,7 @@ class Description:
         reading, known, fit = self._reading, self._known, self._fit
         yield from self._lane_order(panel)
         if not reading.lanes:
-            yield "no channel moves as a lane does, so six dark lanes are assumed"
+            yield f"no channel moves as a lane does, so {len(panel.lanes)} dark are assumed"
         elif len(reading.lanes) < 6 and reading.guessed & reading.lanes.keys() and not fit:
             high = tell.names(known, idle_high(self._choice))
             yield (

@@ -9,7 +9,7 @@ import numpy as np
 
 from ledchips.datasheet import Edge, Role
 
-from ..detection.measure import JUDGED, Beat, Beside, Clock, count, middle, share
+from ..detection.measure import JUDGED, Beat, Beside, Clock, count, middle, most_common, share
 from ..detection.propose import Reading
 from ..detection.request import CLOCK, ENABLE, LATCH, ROW_LINES
 from ..detection.sample import Wave
@@ -145,7 +145,7 @@ def narrow_ports(reading: Reading, setup: Setup) -> list[str]:
     """Those whose own pulses are one sample wide at times, and which `--deglitch` would harm."""
     beat, sample = reading.beat, reading.sample
     control = {CLOCK: beat.clock.wave, LATCH: beat.latch, ENABLE: reading.enable or beat.latch}
-    usual_pulses = beat.pulses_a_word(control[ENABLE])[0]
+    usual_pulses = most_common(beat.pulses_in_words(control[ENABLE]))[0]
 
     def whole_words(waves: dict[str, Wave]) -> int:
         """How many have the usual clocks, and the enable's usual pulses."""

@@ -191,7 +191,8 @@ def _flat_panel(
         )
     rows = rows or (scan.rows if scan else 1)
     # With no lane to go by, the commonest kind of panel is taken.
-    places = [LANES.index(role) if role in LANES else 0 for role in reading.lanes] or [0, 1, 5]
+    places = [LANES.index(role) if role in LANES else 0 for role in reading.lanes]
+    places = places or ([0] if reading.enable_is_inverted else [0, 1, 5])
     width, height = image_size or (0, 0)
     # Lanes may be dark or not probed, a line may be stuck, and a capture may be short.
     if width == bits and not height % 2 and max(places) < len(_HUB75) and request.fold is None:
