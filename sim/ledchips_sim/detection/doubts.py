@@ -25,7 +25,7 @@ class Doubt(Enum):
     UNPROVEN_LATCH = auto()
     UNPROVEN_ROWS = auto()
     UNPROVEN_ENABLE = auto()
-    READ_BACK = auto()
+    UNPROVEN_DATA = auto()
     LINE_ORDER = auto()
     PART_OF_A_SCAN = auto()
     OVERLAID = auto()
@@ -96,8 +96,11 @@ def doubts(choice: Choice, known: Known, outcome: Outcome) -> Iterator[Doubt]:
         yield Doubt.NO_LANES
     if DATA in reading.guessed and not scan:
         data = reading.wires[DATA]
+        is_poor = as_lane(beat, reading.sample[data]) < priors.CLEAR
         is_late = LATCH in reading.guessed and follows_the_rise(beat.clock, reading.sample[data])
-        yield from [Doubt.READ_BACK] * (is_late or plain(data.channel or "") in _ANSWERS)
+        yield from [Doubt.UNPROVEN_DATA] * (
+            is_late or is_poor or plain(data.channel or "") in _ANSWERS
+        )
 
 
 def _latch_is_proven(choice: Choice) -> bool:

@@ -20,9 +20,6 @@ _PAUSE = 1.25
 _REACH = 3
 """Periods from a clock edge within which a change may be timed by that edge."""
 _PARTS = 6
-_LOCKED = 0.3
-"""The share of the changes that are where chance would not put them, if all are timed by the clock.
-It is low, as with 2.5 samples a clock and some jitter they may be in two samples of three."""
 _SKEWED = 10
 _ALIKE = 0.25
 """How far a time may be from the usual one, as a share of it, and still count as the same."""
@@ -34,7 +31,7 @@ class Phase(NamedTuple):
     near: float
     """1 if they come while the clock runs, and 0 if no more often than by chance."""
     locked: float
-    """1 if they keep to some parts of the clock's cycle, and 0 if they spread over all."""
+    """The share of those that are in other parts of the clock's cycle than chance would have."""
     bits: float
     """How much likelier they are as timed by the clock than as chance, in doublings."""
 
@@ -109,7 +106,7 @@ class Clock:
             return Phase(0, 0, 0)
         by_chance = min(float(chance.sum()), 1)
         chance = chance / chance.sum()
-        locked = min(1, (seen / total - chance).clip(0).sum() / _LOCKED)
+        locked = (seen / total - chance).clip(0).sum()
         # The odds of some unknown habit, with a flat prior over the parts, against none.
         nats = sum(lgamma(n + 1 / _PARTS) - lgamma(1 / _PARTS) for n in seen.tolist()) - lgamma(
             total + 1

@@ -22,6 +22,7 @@ TWIN = -4.0  # another channel moves just so, as lanes do with a line down a pic
 BUSIER = (
     1.0  # for twice the words or clocks: a row line ends every eighth word, a bar has few edges
 )
+USUAL_WORD = 64  # clocks; more are no further evidence
 TOO_SHORT = -12.0  # a word that no chip could take: enough to overrule both names
 
 # An enable. Each is scaled by how well it keeps time with the words.
@@ -33,13 +34,14 @@ LIT_SOON = 1.5  # nearer to this latch than to the next
 LIT_LONG = 3.0  # for longer than the latch's pulse and a clock, or for a fair part of the time
 INVERTED = -3.0  # only one-colour modules are lit while it is high
 LIKE_A_STROBE = -6.0  # it has a twin, or is dark just as long as the latch's pulse
-LIKE_DATA = -9.0  # it moves in mid-word as a lane does, which leaves it hardly ahead of one
+LIKE_DATA = -9.0  # it moves in mid-word as a lane does, which leaves it hardly ahead of a lane
 
 # Data. The first two are scaled by how well it keeps to one phase of the clock.
 LANE = 1.5  # the clock reads it, if only as words of all ones or all zeros
 ANYWHERE_IN_A_WORD = 1.5  # as no other role's changes are
 SERIAL_OUTPUT = 12.0  # it repeats another channel bit for bit, which no picture does by chance
-NO_DATA = -3.0  # twice that with no scan either, since nothing is then left to suggest LEDs
+DARK_PANEL = -3.0  # no lane moves, as with a black picture
+NO_DATA = -12.0  # with no scan either, nothing is left to suggest LEDs
 
 # A row line.
 ROW_LINE = 4.0  # more than a lane, which follows the rows only by a fluke of the picture

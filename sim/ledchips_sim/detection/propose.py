@@ -24,6 +24,8 @@ from .scans import Lines, Scan
 
 _MOST_CLOCKS, _MOST_CLOCKS_IN_A_DESIGN = 4, 24
 """The busiest channels are tried as the clock. A design's counters are busier than it."""
+_TELLING = 64
+"""A channel's last changes, which are the same as no other's but a twin's."""
 _MOST_BEATS = 6
 _MOST_OF_A_KIND = 3
 _CLOCKLIKE = 8
@@ -89,7 +91,13 @@ def _pairs(sample: Sample, labels: Labels, known: Known) -> Iterator[Reading]:
         if role in known.wires:
             return {known.wires[role]: False}
         wires = {Wire(each): not labels.hint(each, kind) for each in labels.channels}
-        busiest = nlargest(most, filter(busy, wires), key=busy)
+        # One of a set of twins stands for all.
+        moving = {
+            sample[wire].changes[-_TELLING:].tobytes(): wire
+            for wire in reversed(wires)
+            if busy(wire)
+        }
+        busiest = nlargest(most, moving.values(), key=busy)
         return {wire: guess for wire, guess in wires.items() if wire in busiest or not guess}
 
     most_clocks = _MOST_CLOCKS_IN_A_DESIGN if labels.is_design else _MOST_CLOCKS
@@ -105,11 +113,11 @@ def _pairs(sample: Sample, labels: Labels, known: Known) -> Iterator[Reading]:
             beat = Beat(ticks, known.as_seen(sample, LATCH, latch), known.request.start_ps)
             habits, names = score.as_latch(beat), labels.pair_points(clock.channel, latch.channel)
             if not is_guess or habits >= priors.PLAUSIBLE:
-                # A design's system clock is the busiest of all.
-                habits += priors.BUSIER * log2(
-                    (beat.alike or 1) * (labels.is_design or busy(clock) or 1)
-                )
-                habits += priors.TWIN * (latch_is_guessed and labels.has_twin(latch.channel))
+                # A design's system clock is the busiest of all, and so may an unrelated one be.
+                clocks = 1 if labels.is_design else min(max(beat.usual, 1), priors.USUAL_WORD)
+                habits += priors.BUSIER * log2(max(beat.alike, 1) ** 2 * clocks)
+                guesses = [clock] * clock_is_guessed + [latch] * latch_is_guessed
+                habits += priors.TWIN * sum(labels.has_twin(each.channel) for each in guesses)
                 pair = Reading(beat).plus({CLOCK: clock}, names, guessed=clock_is_guessed)
                 yield pair.plus({LATCH: latch}, habits, guessed=latch_is_guessed)
 
@@ -125,7 +133,9 @@ class _Proposer:
         suggested = labels.suggested(pair.channels, self._beside, row_chip=row_chip)
         self._named = {role: list(map(Wire, each)) for role, each in suggested.items()}
         self._named |= {role: [wire] for role, wire in known.wires.items()}
-        self._as_lane = cache(lambda wire: score.as_lane(beat, sample[wire]))
+        self._as_lane = cache(
+            lambda wire: score.as_lane(beat, sample[wire], has_twin=labels.has_twin(wire.channel))
+        )
 
     def readings(self) -> Iterator[Reading]:
         for enabled in self._enables(self._pair):
@@ -218,7 +228,7 @@ class _Proposer:
         if panels or chains:
             return
         is_scanned = reading.scan and reading.scan.rows > 2
-        yield reading.plus({}, priors.NO_DATA * (1 if is_scanned else 2))
+        yield reading.plus({}, priors.DARK_PANEL if is_scanned else priors.NO_DATA)
 
         guesses = self._guesses(reading)
         fits = {wire: self._as_lane(wire) + points for wire, points in guesses.items()}

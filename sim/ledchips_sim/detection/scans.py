@@ -148,12 +148,14 @@ class Lines:
             found[tuple(taken)] = self._in_order(taken)
             if len(taken) == len(lines) and found[tuple(taken)][1]:
                 break
-        # A line that only an impostor's absence lets in makes a rival; a mere part makes none.
+        # Another set of lines is a rival, but a mere part of one is not.
+        wholes = [set(each) for each, (_, lag) in found.items() if lag or len(each) <= 3]
         longest = max(map(len, found))
         return [
-            each
-            for each in found.values()
-            if len(each[0]) + bool(each[1] and longest > 3) >= longest
+            (lines, lag)
+            for lines, lag in found.values()
+            if len(lines) + bool(lag and longest > 3) >= longest
+            and not any(set(lines) < whole for whole in wholes)
         ]
 
     def _is_level(self, line: Wire) -> bool:
@@ -186,7 +188,11 @@ class Lines:
         beat, enable = self._beat, self._enable
         slack = max(2 * beat.clock.period, _TOGETHER * beat.word_ps)
         changes = [self._lasting(self._waves[each])[:JUDGED] for each in (*lines, line)]
-        if enable and abs(dark_at(enable, changes[0]) - dark_at(enable, changes[-1])) > 1 / 2:
+        first, new = changes[0], changes[-1]
+        # Lines change while it is dark, on one side of the latch; lanes often on the other.
+        before = [share(nearest(each, beat.loads) < 0) for each in (first, new)]
+        dark = [dark_at(enable, each) if enable else 1 for each in (first, new)]
+        if max(np.ptp(before), np.ptp(dark)) > _IN_PLACE:
             return False
         for anchors in beat.loads, *((enable.falls, enable.rises) if enable else ()):
             if len(anchors) > 1:
@@ -209,7 +215,10 @@ class Lines:
             steps = (np.abs(numbers[:, lag:] - numbers[:, :-lag]) == 1).sum(axis=1)
             # Each new scan starts with no step.
             expected = (len(turns) - lag) * (1 - lag / len(_usual(turns))) - lag
-            if steps.max() >= MOSTLY * expected > 0 and lag < len(lines):
+            is_whole = not _goes_round(turns) or _usual(best := numbers[steps.argmax()])[-1] < len(
+                _usual(best)
+            )
+            if steps.max() >= MOSTLY * expected > 0 and lag < len(lines) and is_whole:
                 return [lines[n] for n in orders[steps.argmax()].argsort()], lag
         return [lines[n] for n in orders[numbers.max(axis=1).argmin()].argsort()], 0
 

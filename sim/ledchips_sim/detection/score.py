@@ -18,6 +18,9 @@ MOST_UNDER_A_LATCH = 3
 """Clocks. Command chips take the most."""
 _PROOF_BITS = 4, 12
 """Odds from 16 to 1, which count for nothing, to 4,096 to 1, which count in full."""
+_LOCKED = 0.15, 0.3
+"""Shares of the changes that are where chance would not put them, from too few to ample. With 2.5
+samples a clock and some jitter, a lane's may be in two samples of every three."""
 _SOME = 0.1
 """A share of a lane's changes that is more than start-up and noise would give."""
 _IN_TIME = 0.7, 1
@@ -73,10 +76,10 @@ def as_enable(beat: Beat, wave: Wave, row_changes: Times, *, has_twin: bool) -> 
     loads = beat.loads[:JUDGED]
     following = starts[np.searchsorted(starts, loads[:-1] - pulse_ps).clip(0, len(starts) - 1)]
     with_clock = _keeps_phase(beat, wave)
-    # Where the clock pauses, an enable stops in mid-word only to give a bit plane its time.
+    # Where the clock pauses, an enable has no reason to turn on in mid-word, as data does.
     from_mid_word, to_mid_word = (share(beat.places(edges) > 0) for edges in (starts, stops))
-    is_a_bar = max(from_mid_word, to_mid_word) * (np.ptp(lit) <= beat.clock.period + sample_ps)
-    like_data = beat.pauses * with_clock * max(from_mid_word * to_mid_word, is_a_bar)
+    is_a_bar = to_mid_word * (np.ptp(lit) <= beat.clock.period + sample_ps)
+    like_data = beat.pauses * with_clock * max(from_mid_word, is_a_bar / 2)
     is_long = lit.max() > min(max(pulse_ps, beat.clock.period) + sample_ps, _SOME * beat.word_ps)
     is_brief = np.abs(starts[1:] - stops[:-1] - pulse_ps).max() <= sample_ps
     keeps_time = np.interp(_keeps_time(beat, wave, row_changes, with_clock), _IN_TIME, (0, 1))
@@ -111,7 +114,7 @@ def dark_at(enable: Wave, times: Times) -> float:
     return share(enable.at(times) | enable.at(times, before=True))
 
 
-def as_lane(beat: Beat, wave: Wave) -> float:
+def as_lane(beat: Beat, wave: Wave, *, has_twin: bool = False) -> float:
     clocks = beat.clock.rises
     # A bit may return to zero, so a lane has two changes a clock at the most.
     if not wave.moves or len(wave.changes) > 2 * len(clocks) + 2 or _runs_free(beat, wave):
@@ -120,7 +123,7 @@ def as_lane(beat: Beat, wave: Wave) -> float:
     rises, falls = (beat.clock.count(edges[:JUDGED] - 1) for edges in wave.pulses())
     is_read = min(1, share(falls > rises) / _SOME) if len(rises) else 1
     points = priors.LANE + priors.ANYWHERE_IN_A_WORD * _roams(beat, wave)
-    return points * _keeps_phase(beat, wave) * max(is_read, 1 / 2)
+    return points * _keeps_phase(beat, wave, has_twin=has_twin) * max(is_read, 1 / 2)
 
 
 def in_unison(beat: Beat, wires: Sequence[Wire]) -> list[Wire]:
@@ -137,10 +140,13 @@ def in_unison(beat: Beat, wires: Sequence[Wire]) -> list[Wire]:
     return [wire for wire in wires if wire in sure or strays.get(wire, 0) <= _SOME]
 
 
-def _keeps_phase(beat: Beat, wave: Wave) -> float:
+def _keeps_phase(beat: Beat, wave: Wave, *, has_twin: bool = False) -> float:
     """Half of the changes are enough, as a lane may do as it likes between words."""
     near, locked, bits = beat.clock.phase(wave)
-    proven = 1 if _repeats(beat, wave) else locked * float(np.interp(bits, _PROOF_BITS, (0, 1)))
+    proven = float(np.interp(locked, _LOCKED, (0, 1)) * np.interp(bits, _PROOF_BITS, (0, 1)))
+    # A plain picture has few changes, but the same ones on several lanes or in every word.
+    if bits > -_PROOF_BITS[0] and (has_twin or _repeats(beat, wave)):
+        proven = 1
     return min(1, 2 * near) * proven
 
 

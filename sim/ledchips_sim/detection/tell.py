@@ -29,7 +29,7 @@ _DOUBTS = {
     ),
     Doubt.UNPROVEN_ROWS: "{lines} may not be what selects the rows; give {these_lines} or {drop_lines}",
     Doubt.UNPROVEN_ENABLE: "{enable} may be an inner signal, and not the enable; give {this_enable} or --map oe_n=0",
-    Doubt.READ_BACK: "{lanes} may be a device's answer, which is no data for LEDs; if it is not, give {first_lane}",
+    Doubt.UNPROVEN_DATA: "{lanes} may be no data for LEDs, but a device's answer or unrelated; if it is data, give {first_lane}",
     Doubt.LINE_ORDER: (
         "the row lines do not count, so their order is a guess; "
         "give --expect, or list them from the lowest as in {these_lines}"

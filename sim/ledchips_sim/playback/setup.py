@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from ledchips import MAX_CHAIN, Datasheet, InputError, Lane, Role, RowScheme, find_part
 from ledchips.panel import Panel, find_fold
-from ledchips.panel.description import COLORS, MAX_ROWS, chips_for
+from ledchips.panel.description import COLORS, MAX_CHIPS, MAX_ROWS, chips_for
 
 from ..capture.channels import Wire
 from ..detection.propose import Reading
@@ -100,7 +100,7 @@ def set_up(
     like, part = (find_part(request.chip),) * 2 if request.chip else (like, stand_in(like))
     dummies = beat.dummies * (is_panel and not request.chain)
     bits = request.chain * part.width if request.chain else beat.usual - dummies
-    if bits > MAX_CHAIN * part.width and not request.chain:
+    if bits > part.width * min(MAX_CHAIN, MAX_CHIPS // max(len(lanes), 1)) and not request.chain:
         raise InputError(
             f"words of {bits:,} clocks are too long for LED chips, so this looks like another bus; "
             "if it is not, map the clock and the latch"
