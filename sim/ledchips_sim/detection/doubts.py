@@ -92,7 +92,8 @@ def doubts(choice: Choice, known: Known, outcome: Outcome) -> Iterator[Doubt]:
         and reading.enable
         and beat.pauses * as_lane(beat, reading.enable) > priors.LANE
     )
-    if not reading.lanes and (idle_high(choice) or is_bar):
+    has_idle = any(not wave.moves for wave in reading.sample.waves.values())
+    if not reading.lanes and (idle_high(choice) or is_bar or not has_idle):
         yield Doubt.NO_LANES
     if DATA in reading.guessed and not scan:
         data = reading.wires[DATA]

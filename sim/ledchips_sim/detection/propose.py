@@ -115,7 +115,7 @@ def _pairs(sample: Sample, labels: Labels, known: Known) -> Iterator[Reading]:
             if not is_guess or habits >= priors.PLAUSIBLE:
                 # A design's system clock is the busiest of all, and so may an unrelated one be.
                 clocks = 1 if labels.is_design else min(max(beat.usual, 1), priors.USUAL_WORD)
-                habits += priors.BUSIER * log2(max(beat.alike, 1) ** 2 * clocks)
+                habits += priors.BUSIER * log2(max(beat.alike, 1) ** 3 * clocks)
                 guesses = [clock] * clock_is_guessed + [latch] * latch_is_guessed
                 habits += priors.TWIN * sum(labels.has_twin(each.channel) for each in guesses)
                 pair = Reading(beat).plus({CLOCK: clock}, names, guessed=clock_is_guessed)
@@ -234,23 +234,26 @@ class _Proposer:
         fits = {wire: self._as_lane(wire) + points for wire, points in guesses.items()}
         # A chain must have data, so for that a poor fit is better than none.
         for wire in nlargest(_MOST_OF_A_KIND, filter(self._as_lane, fits), key=fits.__getitem__):
-            if fits[wire] >= priors.CLEAR or not is_scanned:
-                yield self._with_lanes(reading.plus({DATA: wire}, guesses[wire], guessed=True))
+            poor = (priors.NO_DATA + priors.CLEAR) * (self._as_lane(wire) < priors.CLEAR)
+            yield self._with_lanes(reading.plus({DATA: wire}, guesses[wire] + poor, guessed=True))
         lanes = [wire for wire, points in fits.items() if points >= priors.CLEAR]
         room = len(self._known.panel.lanes) if self._known.panel else len(LANES)
-        best = nlargest(room, score.in_unison(self._beat, lanes), key=fits.__getitem__)
+        best = nlargest(room, lanes, key=fits.__getitem__)
         if len(best) > 1:
             yield self._with_lanes(reading.plus(self._in_places(best, room), 0, guessed=True))
 
     def _with_lanes(self, reading: Reading) -> Reading:
         """With their points, and any serial output that repeats the only one."""
         reading = reading.plus({}, sum(map(self._as_lane, reading.lanes.values())))
-        if DATA in reading.wires and not self._labels.is_design:
-            data = self._sample[reading.wires[DATA]]
-            for wire in self._named.get(SERIAL_OUT) or self._guesses(reading):
-                if delay := score.echo_delay(self._beat, data, self._sample[wire]):
-                    echoed = replace(reading, serial_delay=delay)
-                    return echoed.plus({SERIAL_OUT: wire}, priors.SERIAL_OUTPUT)
+        # Among a design's registers, or a panel's lanes, one may well repeat another.
+        if DATA not in reading.wires or self._labels.is_design:
+            return reading
+        data = self._sample[reading.wires[DATA]]
+        others = self._named.get(SERIAL_OUT) or list(filter(self._as_lane, self._guesses(reading)))
+        for wire in [] if reading.scan and len(others) > 1 else others:
+            if delay := score.echo_delay(self._beat, data, self._sample[wire]):
+                echoed = replace(reading, serial_delay=delay)
+                return echoed.plus({SERIAL_OUT: wire}, priors.SERIAL_OUTPUT)
         return reading
 
     def _in_places(self, lanes: list[Wire], room: int) -> Wires:

@@ -225,10 +225,14 @@ class Lines:
     def _direct(self, on: bool) -> Scan | None:
         """If each line turns one row on, at that level."""
         lines = [line for line in self._waves if self._toggles[line]]
-        if lines and not self._named:  # each is on about as often as the next
-            shares = {line: share(self._levels[line] == on) for line in lines}
-            usual = np.median(list(shares.values()))
-            lines = [line for line in lines if usual / _UNEVEN <= shares[line] <= usual * _UNEVEN]
+        while len(lines) > 2 and not self._named:  # leave out any that is on beside the others
+            selected = np.array([self._levels[line] == on for line in lines])
+            if share(crowded := selected.sum(axis=0) > 1) <= 1 - MOSTLY:
+                break
+            # Of two that are on together, the lane is the one that moves at another time.
+            waits = [middle(nearest(self._waves[line].changes, self._beat.loads)) for line in lines]
+            odd = np.abs(waits - np.median(waits))
+            del lines[np.lexsort((odd, selected[:, crowded].sum(axis=1)))[-1]]
         if not 2 + on <= len(lines) <= len(ROW_LINES):
             return None
         selected = np.array([self._levels[line] == on for line in lines])

@@ -1,13 +1,10 @@
 """How well each role explains a channel's changes: one function a role, in points."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from ..capture.channels import Wire
 from ..signals.trace import Times
 from . import priors
-from .measure import JUDGED, Beat, Clock, count, middle, nearest, share, steadiness
+from .measure import JUDGED, MOSTLY, Beat, Clock, count, middle, nearest, share, steadiness
 from .sample import Wave
 
 FEWEST_CLOCKS = 4
@@ -21,6 +18,8 @@ _PROOF_BITS = 4, 12
 _LOCKED = 0.15, 0.3
 """Shares of the changes that are where chance would not put them, from too few to ample. With 2.5
 samples a clock and some jitter, a lane's may be in two samples of every three."""
+_BURST_BITS = 32
+"""Odds that a few bursts of an unrelated signal do not reach by luck."""
 _SOME = 0.1
 """A share of a lane's changes that is more than start-up and noise would give."""
 _IN_TIME = 0.7, 1
@@ -29,8 +28,6 @@ _MOST_PULSES = 2
 """Of an enable in a word: it may stop in mid-word, and make up its time after it."""
 _JITTER = 0.02
 """Of a word's time."""
-_SURE_BITS = 40
-"""No burst of another bus keeps to the clock for long enough to reach these odds."""
 _ECHO_CHANGES = 4
 """The fewest that a repeated stretch must have, or any two quiet channels would match."""
 
@@ -126,20 +123,6 @@ def as_lane(beat: Beat, wave: Wave, *, has_twin: bool = False) -> float:
     return points * _keeps_phase(beat, wave, has_twin=has_twin) * max(is_read, 1 / 2)
 
 
-def in_unison(beat: Beat, wires: Sequence[Wire]) -> list[Wire]:
-    """Less any of the doubtful ones that change in mid-word when the surest lane never does."""
-    clock, parts = beat.clock, {}
-    for wire in wires:
-        changes = clock.sample[wire].changes[:JUDGED]
-        parts[wire] = clock.parts(changes[beat.places(changes) > 0])
-    in_words = [wire for wire in wires if len(parts[wire])]
-    bits = {wire: clock.phase(clock.sample[wire]).bits for wire in wires}
-    leader = max(in_words, key=bits.__getitem__, default=None)
-    strays = {wire: share(~np.isin(parts[wire], parts[leader])) for wire in wires if leader}
-    sure = [w for w in wires if bits[w] > _SURE_BITS or _repeats(beat, clock.sample[w])]
-    return [wire for wire in wires if wire in sure or strays.get(wire, 0) <= _SOME]
-
-
 def _keeps_phase(beat: Beat, wave: Wave, *, has_twin: bool = False) -> float:
     """Half of the changes are enough, as a lane may do as it likes between words."""
     near, locked, bits = beat.clock.phase(wave)
@@ -147,7 +130,11 @@ def _keeps_phase(beat: Beat, wave: Wave, *, has_twin: bool = False) -> float:
     # A plain picture has few changes, but the same ones on several lanes or in every word.
     if bits > -_PROOF_BITS[0] and (has_twin or _repeats(beat, wave)):
         proven = 1
-    return min(1, 2 * near) * proven
+    # The changes of one burst, such as a button's bounce, are not so many proofs.
+    words = len(np.unique(np.searchsorted(beat.ends, wave.changes[: 4 * JUDGED])))
+    spread = min(1, words / min(PROOF_WORDS + 1, beat.alike or 1))
+    spread = 1 if has_twin or bits > _BURST_BITS else spread
+    return min(1, 2 * near) * proven * spread**2
 
 
 def _repeats(beat: Beat, wave: Wave) -> bool:
@@ -168,7 +155,8 @@ def _roams(beat: Beat, wave: Wave) -> float:
 def _runs_free(beat: Beat, wave: Wave) -> bool:
     """Whether it has one period, which takes no notice of the words, as a timer's output has."""
     periods = np.diff(wave.rises[:JUDGED])
-    if len(periods) < PROOF_WORDS or np.ptp(periods) > 2 * beat.clock.sample.period_ps:
+    is_steady = len(periods) >= PROOF_WORDS and np.ptp(periods) <= 2 * beat.clock.sample.period_ps
+    if not is_steady or beat.pauses >= MOSTLY:  # then it would run on through the pauses
         return False
     clocks = middle(np.diff(beat.clock.count(wave.rises[:JUDGED])))
     return not (clocks and beat.usual and 0 in (beat.usual % clocks, clocks % beat.usual))

@@ -9,7 +9,7 @@ from ledchips.panel.rows import GROUP
 from ..capture.channels import QuestionError, Wire
 from .buses import other_bus
 from .choose import Choice
-from .doubts import Doubt, Outcome, idle_high
+from .doubts import Doubt, Outcome
 from .measure import count
 from .propose import Reading
 from .request import CLOCK, DATA, ENABLE, LANES, LATCH, ROW_LINES, SERIAL_OUT, Known
@@ -47,7 +47,7 @@ _DOUBTS = {
         "give the lanes as in {these_lanes}, or one chain's data as in {first_lane}"
     ),
     Doubt.NO_LANES: (
-        "no channel moves as a lane does, yet {maybe_lanes} may be lit ones; "
+        "no channel moves as a lane does, and the lanes may be lit, misread or not probed; "
         "give the lanes with --map lanes=, or --map lanes=0,0,0,0,0,0 if all are dark"
     ),
     Doubt.OTHER_PROTOCOL: "these chips are not modelled, so the size is a guess; give --panel",
@@ -62,7 +62,9 @@ def question(known: Known, readings: Sequence[Reading]) -> QuestionError:
     """For readings that tie."""
     options = _differences(known, readings)
     port = next(port for option in options for port in option)
-    asked = f"{port} could be {names(known, dict.fromkeys(each[port] for each in options if port in each), ' or ')}"
+    wires = dict.fromkeys(option[port] for option in options if port in option)
+    asked = f"{port} could be {names(known, wires, ' or ')}"
+    asked = asked if len(wires) > 1 else "the channels can be read in several ways"
     if bus := other_bus(readings[0].sample, readings[0]):
         asked = f"this looks like another bus, perhaps {bus}; if it is for LED chips, {asked}"
     return QuestionError(asked, list(map(known.channels.options, options)))
@@ -123,7 +125,6 @@ def doubts_told(
         "lanes_oddity": "no panel has that many" if reading.scan else "nothing selects rows",
         "these_lanes": option("lanes", lanes),
         "first_lane": option(DATA, lanes[:1]),
-        "maybe_lanes": names(known, idle_high(choice) or enable),
     }
     yield from (_DOUBTS[doubt].format(**facts) for doubt in doubts)
 
