@@ -17,7 +17,7 @@ from .propose import Reading, propose
 from .request import CLOCK, LATCH, Known
 from .sample import Sample, read_sample
 
-SIZES = 1 << 18, 1 << 20, 1 << 22
+SIZES = 1 << 17, 1 << 19, 1 << 22
 """The changes in a sample. The first holds a scan of most panels, and the last takes 32 MiB."""
 MOST_SEARCHED = 256
 """Channels of a large dump, the likeliest first. A sample has only as many as one pass reads."""
@@ -91,7 +91,7 @@ def choose(known: Known, later: Mapping[str, int]) -> Choice:
             found and found[0].lanes and not found[0].guessed and found[0].beat.pauses >= MOSTLY
         )
         if len(names) > MAX_CHANNELS and not (wide and is_named):
-            wide = read(MOST_SEARCHED, 4 * size, start)
+            wide = read(MOST_SEARCHED, min(8 * size, SIZES[-1]), start)
             if not is_named and (found := readings(wide)[1]):
                 names = [*given, *_promoted(names[len(given) :], found)]
                 labels, found = readings(sample := read(MAX_CHANNELS, size, start))

@@ -119,9 +119,11 @@ def _latch_is_proven(choice: Choice) -> bool:
 
 
 def _enable_is_proven(choice: Choice) -> bool:
-    """In a design, `en` may enable anything."""
+    """In a design, `en` may enable anything, and a signal with no usual name may be anything."""
     reading, wire = choice.best, choice.best.wires.get(ENABLE)
     hint = choice.labels.hint(wire.channel, Kind.ENABLE) if wire else None
+    if wire and wire.channel and ENABLE in reading.guessed:
+        return not choice.labels.is_inner(wire.channel, reading.wires[LATCH].channel)
     if not (wire and hint and hint.tier and choice.labels.is_design):
         return True
     wave = reading.enable

@@ -173,11 +173,14 @@ class _Proposer:
             guesses = (
                 (way.points + self._as_enable(way), way)
                 for wire, points in self._guesses(pair).items()
+                if not (points and named)
                 for way in self._both_ways(pair.plus({ENABLE: wire}, points, guessed=True))
             )
             best = nlargest(_MOST_OF_A_KIND, guesses, key=lambda guess: guess[0])
             yield from (way for points, way in best if points > pair.points + priors.CLEAR)
-            yield pair
+            # Without it, a channel called G is free to be a row line.
+            if not named or any(self._named.get(n) == self._named[ENABLE] for n in ROW_LINES):
+                yield pair
 
     def _both_ways(self, reading: Reading) -> Iterator[Reading]:
         wave = self._known.as_seen(self._sample, ENABLE, reading.wires[ENABLE])
@@ -186,10 +189,12 @@ class _Proposer:
             yield replace(reading.plus({}, priors.INVERTED), enable=~wave, enable_is_inverted=True)
 
     def _is_consistent(self, reading: Reading) -> bool:
-        """Only the rows can show that an enable is inverted."""
+        """Only the rows can show that an enable is inverted, or that an inner signal is one."""
         enable, scan = reading.enable, reading.scan
-        is_dark = enable and scan and score.dark_at(enable, scan.changes) >= MOSTLY
-        return bool(is_dark) or not reading.enable_is_inverted
+        is_unnamed_in_a_design = ENABLE in reading.guessed and self._labels.is_design
+        if not (reading.enable_is_inverted or is_unnamed_in_a_design):
+            return True
+        return bool(enable and scan and score.dark_at(enable, scan.changes) >= MOSTLY)
 
     def _as_enable(self, reading: Reading) -> float:
         if not reading.enable:
@@ -215,7 +220,9 @@ class _Proposer:
             yield reading
             free = (wire for wire, points in self._guesses(reading).items() if not points)
             waves = {wire: sample[wire] for wire in free if not self._labels.has_twin(wire.channel)}
-            scans = Lines(beat, reading.enable, waves, named=False).scans(known.scheme)
+            scans = (
+                Lines(beat, reading.enable, waves, named=False).scans(known.scheme) if waves else []
+            )
             for scan in nlargest(_MOST_OF_A_KIND, scans, key=_points):
                 yield replace(reading, scan=scan).plus(scan.lines, scan.points, guessed=True)
 

@@ -132,9 +132,9 @@ def _keeps_phase(beat: Beat, wave: Wave, *, has_twin: bool = False) -> float:
         proven = 1
     # The changes of one burst, such as a button's bounce, are not so many proofs.
     words = len(np.unique(np.searchsorted(beat.ends, wave.changes[: 4 * JUDGED])))
-    spread = min(1, words / min(PROOF_WORDS + 1, beat.alike or 1))
+    spread = min(1, words / min(PROOF_WORDS, beat.alike or 1))
     spread = 1 if has_twin or bits > _BURST_BITS else spread
-    return min(1, 2 * near) * proven * spread**2
+    return min(1, 2 * near) * proven * spread**3
 
 
 def _repeats(beat: Beat, wave: Wave) -> bool:

@@ -77,7 +77,7 @@ class Settler:
 def spike_bits(times: Times, changed: Levels, sample_period_ps: float) -> Levels:
     """For every instant but the last, the channels whose new level lasts only one sample."""
     spikes = changed[:-1] & changed[1:]
-    spikes *= np.diff(times) < 1.5 * sample_period_ps
+    spikes *= np.diff(times) < math.ceil(1.5 * sample_period_ps)  # whole numbers are faster
     return spikes
 
 
