@@ -81,13 +81,14 @@ def _facts(result: "Replay", verbose: bool) -> Iterator[tuple[str, str]]:
 
 
 def _print_findings(findings: Sequence["Finding"]) -> None:
-    """One entry a cause. The undecided are only named, since --json has them in full."""
+    """One entry a cause. The undecided are only named, but for an order that had to be chosen."""
     from ledchips_sim.rules.causes import by_cause
 
-    counts, undecided = Counter[str](), []
+    counts, undecided, orders = Counter[str](), list[str](), list[str]()
     for first, *others in by_cause(findings):
         if first.severity == "undecided":
             undecided.append(f"{first.rule} ({sum(f.count for f in (first, *others)):,})")
+            orders += [f"    {first.pin}: {first.hint}"] * first.rule.endswith("_on_clock_edge")
             continue
         # The cause has the hint that helps, but the gravest of its effects sets the exit status.
         gravest = min([first, *others], key=lambda finding: finding.severity != "error")
@@ -106,7 +107,7 @@ def _print_findings(findings: Sequence["Finding"]) -> None:
             print(f"    and so also {', '.join(rules)}")
         print(f"    {first.hint}")
     if undecided:
-        print(f"undecided at this sample rate: {', '.join(undecided)}")
+        print(f"undecided at this sample rate: {', '.join(undecided)}", *orders, sep="\n")
     print(f"errors: {counts['error']}, warnings: {counts['warning']}, undecided: {len(undecided)}")
 
 

@@ -30,8 +30,11 @@ def other_bus(sample: Sample, reading: Reading | None) -> str | None:
     if not reading:
         return "a serial port (UART)" if waves and _is_uart(waves[0], sample.period_ps) else None
     beat = reading.beat
+    control = beat.clock.wave, beat.latch
     data = sum(
-        as_lane(beat, wave) >= priors.CLEAR for wave in moving if not wave.is_twin(beat.clock.wave)
+        as_lane(beat, wave) >= priors.CLEAR
+        for wave in moving
+        if not any(map(wave.is_twin, control))
     )
     if len(reading.lanes) >= _PARALLEL:
         return "a parallel one"

@@ -18,7 +18,7 @@ NARROW_LOW = 7.0  # low over few: some 595 code does that, but so does many an e
 IN_A_PAUSE = 4.0  # the clock rests there, as a system clock never does
 STEADY_WIDTH = 1.5  # code makes it the same way each time, while an enable's width varies
 WHOLE_BYTES = 1.0  # chips are 8 or 16 bits wide
-TWIN = -4.0  # another channel moves just so, as lanes do with a line down a picture
+TWIN = -6.0  # a clock or an enable too: another channel moves just so, as lanes often do
 BUSIER = (
     1.0  # for twice the words or clocks: a row line ends every eighth word, a bar has few edges
 )
@@ -33,7 +33,7 @@ DARK_AT_ROW_CHANGE = 2.0  # or a word would show on the wrong row
 LIT_SOON = 1.5  # nearer to this latch than to the next
 LIT_LONG = 3.0  # for longer than the latch's pulse and a clock, or for a fair part of the time
 INVERTED = -3.0  # only one-colour modules are lit while it is high
-LIKE_A_STROBE = -6.0  # it has a twin, or is dark just as long as the latch's pulse
+LIKE_A_STROBE = -10.0  # it is dark for just as long as the latch's pulse
 LIKE_DATA = -9.0  # it moves in mid-word as a lane does, which leaves it hardly ahead of a lane
 
 # Data. The first two are scaled by how well it keeps to one phase of the clock.

@@ -189,12 +189,14 @@ class _Proposer:
             yield replace(reading.plus({}, priors.INVERTED), enable=~wave, enable_is_inverted=True)
 
     def _is_consistent(self, reading: Reading) -> bool:
-        """Only the rows can show that an enable is inverted, or that an inner signal is one."""
-        enable, scan = reading.enable, reading.scan
-        is_unnamed_in_a_design = ENABLE in reading.guessed and self._labels.is_design
-        if not (reading.enable_is_inverted or is_unnamed_in_a_design):
+        """An enable that is only a guess must hide something. Only the rows can show that one is
+        inverted, or that a design's signal is one."""
+        enable, scan, is_guess = reading.enable, reading.scan, ENABLE in reading.guessed
+        if not enable or (scan and score.dark_at(enable, scan.changes) >= MOSTLY):
             return True
-        return bool(enable and scan and score.dark_at(enable, scan.changes) >= MOSTLY)
+        if reading.enable_is_inverted or (is_guess and self._labels.is_design):
+            return False
+        return not is_guess or score.dark_at(enable, self._beat.latch.rises) > 1 / 2
 
     def _as_enable(self, reading: Reading) -> float:
         if not reading.enable:

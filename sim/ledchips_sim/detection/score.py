@@ -87,7 +87,8 @@ def as_enable(beat: Beat, wave: Wave, row_changes: Times, *, has_twin: bool) -> 
         + priors.DARK_AT_ROW_CHANGE * dark_at(wave, row_changes)
         + priors.LIT_SOON * share(2 * (following - beat.clock.period) <= loads[:-1] + loads[1:])
         + priors.LIT_LONG * is_long
-        + priors.LIKE_A_STROBE * (has_twin or is_brief)
+        + priors.TWIN * has_twin
+        + priors.LIKE_A_STROBE * is_brief
         + priors.LIKE_DATA * like_data
     )
 

@@ -10,7 +10,7 @@ from ..capture.channels import Wire
 from ..detection import tell
 from ..detection.choose import Choice
 from ..detection.doubts import Outcome, doubts, idle_high
-from ..detection.request import ROW_LINES, Known, ports_by_role
+from ..detection.request import ENABLE, ROW_LINES, Known, ports_by_role
 from .attempt import Attempt
 from .causes import is_pwm_protocol, scheme_of
 from .image import lanes_are_guessed
@@ -83,7 +83,9 @@ class Description:
         roles = {port: role for role, port in ports_by_role(setup.target).items()}
         in_use = {p: w for p, w in setup.listed(reading).items() if p not in setup.tied_off}
         self._wires = {roles.get(port, port): wire for port, wire in in_use.items()}
-        self._habits = tell.habits(choice, known, self._wires)
+        # The evidence speaks of the enable as it was probed.
+        probed = {role: wire for role, wire in reading.wires.items() if role == ENABLE}
+        self._habits = tell.habits(choice, known, self._wires | probed)
         self._fits_image = bool(fit and fit.is_good)
         self.lanes_are_guessed = lanes_are_guessed(reading, setup, known)
 
@@ -186,6 +188,8 @@ class Description:
                 f"{tell.names(known, still)} never move{'s' * (len(still) == 1)}; "
                 "if the panel has more scan rows than were seen, name it"
             )
+        if reading.enable_is_inverted and len(panel.lanes) == 1 and not fit:
+            yield "one lane, lit while the enable is high, is usual for P10 modules; try --panel p10"
         if known.request.fold is None and not fit:
             yield (
                 "traffic cannot tell a plain panel from a folded one or a wall, so plain is "

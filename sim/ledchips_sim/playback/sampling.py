@@ -76,7 +76,7 @@ def _votes(beside: Beside) -> str:
 def with_orders(findings: Iterable[Finding], reading: Reading) -> list[Finding]:
     """Those on changes in the clock's own sample, with the order that was taken, and why."""
     hints = {
-        f"{order.role.value}_on_clock_edge": (
+        f"{order.role.name.lower()}_on_clock_edge": (
             f"it moves in the clock's own sample, and is taken to come "
             f"{'first' if order.leads else 'second'}, as {reason}; sample faster to be sure"
         )
