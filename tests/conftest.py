@@ -47,6 +47,16 @@ def cases(captures):
 
 
 @pytest.fixture(scope="session")
+def drivers(captures):
+    return beside(captures, "drivers")
+
+
+@pytest.fixture(scope="session")
+def faults(captures):
+    return beside(captures, "faults")
+
+
+@pytest.fixture(scope="session")
 def root():
     return Path(__file__).parent.parent
 

@@ -2,7 +2,7 @@
 
 Reads sigrok .sr, DSView .dsl, Kingst .kvdat, VCD, FST, and analysers' CSV; gzipped too.
 Each option that says what the capture drove takes the place of that part of the working out.
-Exits 0 if clean, 1 on errors found (with --strict, on warnings and doubts too), 2 on unusable input.
+Exits 0 if clean, 1 on errors (with --strict, on warnings and doubts too), 2 on unusable input.
 
 examples:
   ledchips replay capture.sr --png panel.png

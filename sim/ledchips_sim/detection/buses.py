@@ -16,11 +16,17 @@ _BUSIEST = 6
 _I2C_BITS, _UART_BITS = 9, 10
 """A byte with its acknowledge; and with its start and stop bits."""
 _BIT_SLACK = 0.2
+"""Of a bit's time, for the sampling."""
 _PARALLEL = 4
 """Data lines: the narrowest parallel bus, that of a character LCD."""
 
 
 def other_bus(sample: Sample, reading: Reading | None) -> str | None:
+    bus = _bus(sample, reading)
+    return bus and f"this looks like another bus, perhaps {bus}"
+
+
+def _bus(sample: Sample, reading: Reading | None) -> str | None:
     moving = [wave for wave in sample.waves.values() if wave.moves]
     waves = nlargest(_BUSIEST, moving, key=lambda wave: len(wave.changes))
     if reading and (reading.enable or (reading.scan and reading.scan.goes_round)):

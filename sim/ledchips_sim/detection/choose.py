@@ -22,7 +22,9 @@ SIZES = 1 << 17, 1 << 19, 1 << 22
 MOST_SEARCHED = 256
 """Channels of a large dump, the likeliest first. A sample has only as many as one pass reads."""
 _MOST_STRETCHES = 8
+"""Each costs a pass up to it. This is enough for the start and for six lanes that come in turn."""
 _ENOUGH_WORDS = 16
+"""Of one length: more than a start-up has."""
 _FEW_CHANGES = 16
 """With no more than these, a channel has not yet shown what it is."""
 
@@ -50,12 +52,11 @@ class Choice:
     def watched(self) -> dict[str, int]:
         """The channels whose next move may change the reading, each with the time after which."""
         best, sample = self.best, self.best.sample
-        named_lanes = {w.channel for role, w in best.lanes.items() if role not in best.guessed}
         after = dict.fromkeys(self.unread, sample.starts[0]) | {
             channel: sample.end
             for channel, wave in sample.waves.items()
             if len(wave.changes) <= _FEW_CHANGES * (channel not in best.channels)
-            and not (sample.is_all or channel in named_lanes)
+            and not sample.is_all
         }
         return {channel: time for channel, time in after.items() if not self.is_inner(channel)}
 
@@ -87,13 +88,11 @@ def choose(known: Known, later: Mapping[str, int]) -> Choice:
     wide = None
     for size in SIZES:
         labels, found = readings(sample := read(MAX_CHANNELS, size, start))
-        is_named = (
-            found and found[0].lanes and not found[0].guessed and found[0].beat.pauses >= MOSTLY
-        )
+        is_named = found and _is_named_in_full(found[0])
         if len(names) > MAX_CHANNELS and not (wide and is_named):
-            wide = read(MOST_SEARCHED, min(8 * size, SIZES[-1]), start)
+            wide = read(MOST_SEARCHED, min(size * MOST_SEARCHED // MAX_CHANNELS, SIZES[-1]), start)
             if not is_named and (found := readings(wide)[1]):
-                names = [*given, *_promoted(names[len(given) :], found)]
+                names = _promoted(names, found)
                 labels, found = readings(sample := read(MAX_CHANNELS, size, start))
         if (is_enough := found and _has_seen_enough(found[0], labels)) or sample.is_all:
             break
@@ -103,6 +102,11 @@ def choose(known: Known, later: Mapping[str, int]) -> Choice:
     if not found:
         raise _no_reading(known, sample, labels)
     return Choice(found[0], _rivals(found), labels, frozenset(moving), names[MAX_CHANNELS:])
+
+
+def _is_named_in_full(reading: Reading) -> bool:
+    """A clock that never rests may be only the system's."""
+    return bool(reading.lanes) and not reading.guessed and reading.beat.pauses >= MOSTLY
 
 
 def _promoted(names: list[str], found: list[Reading]) -> list[str]:
@@ -148,5 +152,5 @@ def _no_reading(known: Known, sample: Sample, labels: Labels) -> InputError:
     kind, port = (Kind.LATCH, known.port(LATCH)) if has_clock else (Kind.CLOCK, known.port(CLOCK))
     cause = f"no channel moves as a {kind.value} does, or has a usual name for {port}"
     if bus := other_bus(sample, None):
-        cause = f"this looks like another bus, perhaps {bus}: {cause}"
+        cause = f"{bus}: {cause}"
     return known.channels.error(port, cause)

@@ -1,7 +1,7 @@
 """Why a reading may be wrong, as data. With no doubt, replay is sure."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
@@ -9,9 +9,11 @@ from ..signals.names import Kind, plain
 from . import priors
 from .choose import Choice
 from .measure import MOSTLY
+from .propose import Reading
 from .request import CLOCK, DATA, ENABLE, LATCH, Known
 from .score import FEWEST_CLOCKS, PROOF_WORDS, as_lane, dark_at, follows_the_rise, is_a_pulse
 
+_HUB75_LANES = 6
 _LATE_LATCH = 4
 """How many times nearer to the next word than to its own a chain's latch may be."""
 _ANSWERS = "miso", "cipo", "so", "do", "q7", "qh"
@@ -56,52 +58,53 @@ def idle_high(choice: Choice) -> list[str]:
     return [name for name in idle if not (name in choice.best.channels or choice.is_inner(name))]
 
 
-def doubts(choice: Choice, known: Known, outcome: Outcome) -> Iterator[Doubt]:
-    reading, beat, scan = choice.best, choice.best.beat, choice.best.scan
+def doubts(choice: Choice, known: Known, outcome: Outcome) -> list[Doubt]:
+    reading, scan, given = choice.best, choice.best.scan, known.wires.keys()
     lanes = [role for role, wire in reading.lanes.items() if reading.sample[wire].moves]
     lanes_are_guessed = not reading.guessed.isdisjoint(lanes)
-    if choice.rivals:
-        yield Doubt.RIVAL
-    if outcome.left_over and (not outcome.is_named or (known.panel and lanes_are_guessed)):
-        yield Doubt.LEFT_OVER
-    if scan and not (scan.in_order or outcome.fits_image) and (known.panel or not outcome.is_named):
-        yield Doubt.LINE_ORDER
-    if outcome.is_named:
-        return
-    if not (_enable_is_proven(choice) or outcome.fits_image):
-        yield Doubt.UNPROVEN_ENABLE
-    if not outcome.is_modelled:
-        yield Doubt.OTHER_PROTOCOL
-    elif len(outcome.word_lengths) > 1 and not known.request.chain:
-        yield Doubt.UNEVEN_WORDS
-    if outcome.overlaid > 1:
-        yield Doubt.OVERLAID
-    if outcome.fits_image:
-        return
-    if LATCH not in known.wires and not _latch_is_proven(choice):
-        yield Doubt.UNPROVEN_LATCH
-    if scan and known.wires.keys().isdisjoint(scan.lines):
-        yield from [Doubt.UNPROVEN_ROWS] * (not _rows_are_proven(choice))
-        yield from [Doubt.PART_OF_A_SCAN] * (not scan.goes_round)
+    is_open = not outcome.is_named
+    is_unseen = is_open and not outcome.fits_image
+    scan_is_open = scan and is_unseen and given.isdisjoint(scan.lines)
     # Lanes come in threes, but a dark one is not seen.
-    if lanes_are_guessed and (len(lanes) > 6 and len(lanes) % 3 if scan else len(lanes) > 1):
-        yield Doubt.ODD_LANES
+    odd_lanes = len(lanes) > _HUB75_LANES and len(lanes) % 3 if scan else len(lanes) > 1
+    is_uneven = len(outcome.word_lengths) > 1 and not known.request.chain
+    holds = {
+        Doubt.RIVAL: choice.rivals,
+        Doubt.LEFT_OVER: outcome.left_over and (is_open or (known.panel and lanes_are_guessed)),
+        Doubt.OTHER_PROTOCOL: is_open and not outcome.is_modelled,
+        Doubt.UNEVEN_WORDS: is_open and outcome.is_modelled and is_uneven,
+        Doubt.OVERLAID: is_open and outcome.overlaid > 1,
+        Doubt.UNPROVEN_LATCH: is_unseen and LATCH not in given and not _latch_is_proven(choice),
+        Doubt.UNPROVEN_ENABLE: is_unseen and not _enable_is_proven(choice),
+        Doubt.UNPROVEN_DATA: is_unseen and not scan and not _data_is_proven(reading),
+        Doubt.UNPROVEN_ROWS: scan_is_open and not _rows_are_proven(choice),
+        Doubt.PART_OF_A_SCAN: scan and scan_is_open and not scan.goes_round,
+        Doubt.LINE_ORDER: scan
+        and (is_open or known.panel)
+        and not (scan.in_order or outcome.fits_image),
+        Doubt.ODD_LANES: is_unseen and lanes_are_guessed and odd_lanes,
+        Doubt.NO_LANES: is_unseen and not reading.lanes and not _is_surely_black(choice),
+    }
+    return [doubt for doubt, is_so in holds.items() if is_so]
+
+
+def _is_surely_black(choice: Choice) -> bool:
+    """Whether there are idle channels to be its lanes, and all are low."""
+    reading, beat = choice.best, choice.best.beat
     # With a bar in the picture, the only lane passes for an enable.
-    is_bar = (
-        ENABLE in reading.guessed
-        and reading.enable
-        and beat.pauses * as_lane(beat, reading.enable) > priors.LANE
-    )
+    enable = reading.enable if ENABLE in reading.guessed else None
+    is_a_bar = enable and beat.pauses * as_lane(beat, enable) > priors.LANE
     has_idle = any(not wave.moves for wave in reading.sample.waves.values())
-    if not reading.lanes and (idle_high(choice) or is_bar or not has_idle):
-        yield Doubt.NO_LANES
-    if DATA in reading.guessed and not scan:
-        data = reading.wires[DATA]
-        is_poor = as_lane(beat, reading.sample[data]) < priors.CLEAR
-        is_late = LATCH in reading.guessed and follows_the_rise(beat.clock, reading.sample[data])
-        yield from [Doubt.UNPROVEN_DATA] * (
-            is_late or is_poor or plain(data.channel or "") in _ANSWERS
-        )
+    return has_idle and not (is_a_bar or idle_high(choice))
+
+
+def _data_is_proven(reading: Reading) -> bool:
+    if DATA not in reading.guessed:
+        return True
+    data, wave = reading.wires[DATA], reading.sample[reading.wires[DATA]]
+    is_late = LATCH in reading.guessed and follows_the_rise(reading.beat.clock, wave)
+    is_an_answer = is_late or plain(data.channel or "") in _ANSWERS
+    return as_lane(reading.beat, wave) >= priors.CLEAR and not is_an_answer
 
 
 def _latch_is_proven(choice: Choice) -> bool:
@@ -109,12 +112,11 @@ def _latch_is_proven(choice: Choice) -> bool:
     if beat.usual < FEWEST_CLOCKS or choice.labels.hint(reading.wires[CLOCK].channel, Kind.LATCH):
         return False
     # With no rows, only a word of whole bytes that stands apart from the next is like a chain's.
-    is_a_word = not beat.usual % 8 and (beat.pauses >= MOSTLY or reading.enable)
+    stands_apart = not beat.usual % 8 and (beat.pauses >= MOSTLY or reading.enable)
     # A chip that is read, such as a 74HC165, is loaded just before its clocks.
-    is_a_word = reading.scan or (
-        is_a_word and beat.waits[0] <= _LATE_LATCH * beat.waits[1] + beat.clock.period
-    )
-    is_proven = is_a_pulse(beat) and is_a_word and beat.alike >= PROOF_WORDS
+    follows_its_word = beat.waits[0] <= _LATE_LATCH * beat.waits[1] + beat.clock.period
+    is_like_leds = reading.scan or (stands_apart and follows_its_word)
+    is_proven = is_a_pulse(beat) and is_like_leds and beat.alike >= PROOF_WORDS
     return bool(is_proven) or LATCH not in reading.guessed
 
 
@@ -135,8 +137,6 @@ def _rows_are_proven(choice: Choice) -> bool:
     reading, scan = choice.best, choice.best.scan
     assert scan
     if "a" in reading.guessed:
-        return scan.rows > 2 or len(reading.lanes) > 3
-    is_lit = (
-        ENABLE in reading.wires and reading.enable and dark_at(reading.enable, scan.changes) < 1 / 2
-    )
+        return scan.rows > 2 or 2 * len(reading.lanes) > _HUB75_LANES
+    is_lit = reading.enable and dark_at(reading.enable, scan.changes) < 1 / 2
     return not (choice.labels.is_design and is_lit)

@@ -17,6 +17,7 @@ from .sample import Sample, Wave
 _FULL_CONNECTOR = 15
 """A package pin is as likely as a name in a set of this many: all of HUB75, or near it."""
 _FEWEST_IN_A_SET = 3
+"""Roles in one style: a clock, a latch and data."""
 
 
 def likeliest_first(channels: Channels) -> list[str]:
@@ -88,17 +89,12 @@ class Labels:
         """For those two as the clock and the latch. One that the user gave counts for nothing."""
         points, latch_hint = 0.0, self.hint(latch, Kind.LATCH)
         affix = latch_hint.affix if latch_hint else ()
+        is_apart = home(clock or "") != home(latch or "")
         for channel, kind, other in (clock, Kind.CLOCK, latch), (latch, Kind.LATCH, clock):
             if hint := self.hint(channel, kind):
-                oddities = [
-                    clutter(hint),
-                    hint.affix != affix,
-                    home(clock or "") != home(latch or ""),
-                ]
+                oddities = bool(clutter(hint)) + (hint.affix != affix) + is_apart
                 points += priors.USUAL_NAME + priors.WEAKER_NAME * hint.tier
-                points += (
-                    priors.OTHER_STYLE * sum(map(bool, oddities)) * (not is_pin(channel or ""))
-                )
+                points += 0 if is_pin(channel or "") else priors.OTHER_STYLE * oddities
                 points += priors.LOOSE_PROBE * self._is_loose(kind, hint)
             elif channel in self._names:
                 hints = self._all.hints[channel]

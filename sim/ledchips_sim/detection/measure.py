@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..signals.edges import Indices
+from ..signals.settle import ONE_SAMPLE
 from ..signals.trace import Times
 from .sample import Marks, Sample, Wave
 
@@ -20,7 +21,9 @@ _PAUSE = 1.25
 _REACH = 3
 """Periods from a clock edge within which a change may be timed by that edge."""
 _PARTS = 6
+"""Of a clock's cycle: at each edge, soon after it, and shortly before the next."""
 _SKEWED = 10
+"""Changes in the clock's own sample for each late one, where the late ones are only skew."""
 _ALIKE = 0.25
 """How far a time may be from the usual one, as a share of it, and still count as the same."""
 
@@ -76,7 +79,7 @@ class Clock:
         rises = times - offsets
         alone = ~np.isin(rises, rises[offsets == 0])
         # One that is as near to the next rise as to the last is on neither side.
-        close = alone & (np.abs(offsets) < 1.5 * period)
+        close = alone & (np.abs(offsets) < ONE_SAMPLE * period)
         close &= np.abs(nearest(times + offsets, self.rises)) > period / 2
         return Beside(
             count(close & (offsets < 0)), count(offsets == 0), count(close & (offsets > 0))
@@ -87,32 +90,25 @@ class Clock:
             self._phases[key] = self._phase(wave.changes[:JUDGED])
         return self._phases[key]
 
-    def parts(self, times: Times) -> Indices:
-        """The cycle has six: at each edge, soon after it, and shortly before the next.
-
-        A time that is far from any edge is in a seventh.
-        """
-        offsets = nearest(times, self.wave.changes)
-        parts = 3 * self.wave.at(times) + np.sign(offsets) % 3
-        return np.where(np.abs(offsets) <= _REACH * self.period, parts, _PARTS)
-
     def _phase(self, times: Times) -> Phase:
         if len(self.rises) < 2 or not len(times):
             return Phase(0, 0, 0)
-        parts = self.parts(times)
-        near = parts < _PARTS
+        offsets = nearest(times, self.wave.changes)
+        parts = _PARTS // 2 * self.wave.at(times) + np.sign(offsets) % 3
+        near = np.abs(offsets) <= _REACH * self.period
         seen, chance = np.bincount(parts[near], minlength=_PARTS), self._chance
         if not (total := int(seen.sum())):
             return Phase(0, 0, 0)
-        by_chance = min(float(chance.sum()), 1)
+        near_by_chance = min(float(chance.sum()), 1)
         chance = chance / chance.sum()
         locked = (seen / total - chance).clip(0).sum()
-        # The odds of some unknown habit, with a flat prior over the parts, against none.
-        nats = sum(lgamma(n + 1 / _PARTS) - lgamma(1 / _PARTS) for n in seen.tolist()) - lgamma(
-            total + 1
+        # The log of their likelihood under some unknown habit (a Dirichlet prior), and by chance.
+        by_habit = sum(lgamma(n + 1 / _PARTS) - lgamma(1 / _PARTS) for n in seen.tolist())
+        by_luck = float(seen @ np.log(chance.clip(1e-6))) + share(near) * total * log(
+            near_by_chance
         )
-        nats -= float(seen @ np.log(chance.clip(1e-6))) + share(near) * total * log(by_chance)
-        far_by_chance = max(1 - by_chance, 1 / JUDGED)
+        nats = by_habit - lgamma(total + 1) - by_luck
+        far_by_chance = max(1 - near_by_chance, 1 / JUDGED)
         return Phase(max(0, 1 - share(~near) / far_by_chance), float(locked), nats / log(2))
 
     @cached_property
@@ -122,11 +118,7 @@ class Clock:
         gaps, sample = np.diff(edges), self.sample
         tick = sample.period_ps or sample.grid_ps
         ticks, reach = np.rint(gaps / tick).clip(1), _REACH * self.period // tick
-        parts = (
-            np.ones(len(gaps)),
-            np.minimum(ticks // 2, reach),
-            np.minimum((ticks - 1) // 2, reach),
-        )
+        parts = np.ones(len(gaps)), *(np.minimum((ticks - n) // 2, reach) for n in (0, 1))
         # The gap after the first edge is at the level that the wave did not start at.
         low, high = (slice(int(level == self.wave.first), None, 2) for level in (False, True))
         sums = np.array([part[level].sum() for level in (low, high) for part in parts])
@@ -162,7 +154,7 @@ class Beat:
 
     def latch_leads(self, *, is_rise: bool) -> bool | None:
         """Whether that edge of the latch comes before a clock in the same sample, if it shows."""
-        clock, both = self.clock, (self.latch.falls[:JUDGED], self.latch.rises[:JUDGED])
+        clock, both = self.clock, (self.latch.falls, self.latch.rises)
         edges, others = both[is_rise], both[not is_rise]
         # It belongs in the pause beside that clock, if there is one.
         clocks = clock.count(edges)[clock.count(edges) != clock.count(edges - 1)]
@@ -176,12 +168,9 @@ class Beat:
     def _count(self, edges: Times, *, is_rise: bool) -> Indices:
         clock, counts = self.clock, self.clock.count(edges)
         sample_ps = clock.sample.period_ps
-        if (
-            sample_ps
-            and (counts != clock.count(edges - 1)).any()
-            and self.latch_leads(is_rise=is_rise)
-        ):
-            skew = round(1.5 * sample_ps) if clock.beside(edges[:JUDGED]).is_skew else 1
+        has_ties = sample_ps and (counts != clock.count(edges - 1)).any()
+        if has_ties and self.latch_leads(is_rise=is_rise):
+            skew = round(ONE_SAMPLE * sample_ps) if clock.beside(edges).is_skew else 1
             return clock.count(edges - skew)
         return counts
 
@@ -229,7 +218,7 @@ class Beat:
 
     @property
     def dummies(self) -> int:
-        """Up to three clocks over two bytes or more, which some controllers send ahead of a word."""
+        """Up to three clocks over two bytes or more, which some controllers send first."""
         return self.usual % 8 if self.usual > 16 and self.usual % 8 < 4 else 0
 
     @cached_property
@@ -244,21 +233,17 @@ class Beat:
     @cached_property
     def waits(self) -> tuple[int, int]:
         """From the last clock to the latch's rise, and from its fall to the next clock."""
-        clocks, rises, falls = (
-            self.clock.rises,
-            self.latch.rises[:JUDGED],
-            self.latch.falls[:JUDGED],
-        )
+        clocks = self.clock.rises
+        rises, falls = self.latch.rises[:JUDGED], self.latch.falls[:JUDGED]
         lasts, nexts = self.clock.count(rises) - 1, np.searchsorted(clocks, falls)
         had, comes = lasts >= 0, nexts < len(clocks)
         return middle(rises[had] - clocks[lasts[had]]), middle(clocks[nexts[comes]] - falls[comes])
 
     def places(self, times: Times) -> Indices:
         """How many of its word's clocks have come before each time; 0 between words."""
-        ended = np.append(self.clocks[:1] - self.usual, self.clocks)
-        clocks = self.clock.count(times - 1)
-        words = np.searchsorted(self.ends, times) if len(ended) else None
-        places: Indices = (clocks - (0 if words is None else ended[words])) % (self.usual or 1)
+        began = np.append(self.clocks[:1].sum() - self.usual, self.clocks)
+        clocks = self.clock.count(times - 1) - began[np.searchsorted(self.ends, times)]
+        places: Indices = clocks % (self.usual or 1)
         return places
 
     def keeps_place(self, changes: Times) -> float:
@@ -267,7 +252,7 @@ class Beat:
         return float((counts + np.roll(counts, 1) * (len(counts) > 1)).max() / max(counts.sum(), 1))
 
     def pulses_in_words(self, wave: Wave) -> Indices:
-        """How many times it falls from each latch to the next; it may do so in the latch's sample."""
+        """How many times it falls from each latch's sample up to the next's."""
         bounds = self.loads[:JUDGED] - round(self.clock.sample.period_ps / 2)
         return np.diff(np.searchsorted(wave.falls, bounds))
 

@@ -26,8 +26,8 @@ _MOST_CLOCKS, _MOST_CLOCKS_IN_A_DESIGN = 4, 24
 """The busiest channels are tried as the clock. A design's counters are busier than it."""
 _TELLING = 64
 """A channel's last changes, which are the same as no other's but a twin's."""
-_MOST_BEATS = 6
-_MOST_OF_A_KIND = 3
+_MOST_BEATS, _MOST_OF_A_KIND = 6, 3
+"""Clocks with their latches; and enables, scans or data lines for each. They bound the time."""
 _CLOCKLIKE = 8
 """Pulses of an enable for each word. One that only blanks has one or two."""
 
@@ -189,8 +189,10 @@ class _Proposer:
             yield replace(reading.plus({}, priors.INVERTED), enable=~wave, enable_is_inverted=True)
 
     def _is_consistent(self, reading: Reading) -> bool:
-        """An enable that is only a guess must hide something. Only the rows can show that one is
-        inverted, or that a design's signal is one."""
+        """Whether the enable hides the row changes, or need not, or at least hides the latch.
+
+        Only the rows can show that it is inverted, or that a design's inner signal is one.
+        """
         enable, scan, is_guess = reading.enable, reading.scan, ENABLE in reading.guessed
         if not enable or (scan and score.dark_at(enable, scan.changes) >= MOSTLY):
             return True
@@ -266,7 +268,7 @@ class _Proposer:
         return reading
 
     def _in_places(self, lanes: list[Wire], room: int) -> Wires:
-        """In the file's order. Two are one colour's halves; among more, an idle probe is one too."""
+        """In the file's order. Two are one colour's halves; an idle probe among more is dark."""
         wires = list(map(Wire, self._labels.channels))
         places = sorted(map(wires.index, lanes))
         span = wires[places[0] : places[-1] + 1]

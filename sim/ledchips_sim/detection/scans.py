@@ -231,7 +231,7 @@ class Lines:
                 break
             # Of two that are on together, the lane is the one that moves at another time.
             waits = [middle(nearest(self._waves[line].changes, self._beat.loads)) for line in lines]
-            odd = np.abs(waits - np.median(waits))
+            odd = np.abs(np.array(waits) - np.median(waits))
             del lines[np.lexsort((odd, selected[:, crowded].sum(axis=1)))[-1]]
         if not 2 + on <= len(lines) <= len(ROW_LINES):
             return None

@@ -26,6 +26,8 @@ _IN_TIME = 0.7, 1
 """Shares of the words. An enable misses none, while a lane with a shape in it pulses in most."""
 _MOST_PULSES = 2
 """Of an enable in a word: it may stop in mid-word, and make up its time after it."""
+_SMALL = 0.25
+"""A share of a word, or of a clock's period."""
 _JITTER = 0.02
 """Of a word's time."""
 _ECHO_CHANGES = 4
@@ -39,22 +41,21 @@ def as_latch(beat: Beat) -> float:
         return priors.TOO_SHORT
     high, low = _narrowness(beat)
     rises, falls = (beat.latch if high >= low else ~beat.latch).pulses()
-    low *= 1 if 4 * middle(falls - rises) < beat.word_ps else 1 / 2
+    low *= 1 if middle(falls - rises) < _SMALL * beat.word_ps else 1 / 2
+    steady = max(high, low) * steadiness((falls - rises)[:JUDGED], beat.clock.sample.period_ps)
     return (
         priors.EVEN_WORDS * beat.evenness * min(1, (beat.alike - 1) / (PROOF_WORDS - 1))
         + priors.NARROW * high
         + priors.NARROW_LOW * low
         + priors.IN_A_PAUSE * beat.pauses
-        + priors.STEADY_WIDTH
-        * max(high, low)
-        * steadiness((falls - rises)[:JUDGED], beat.clock.sample.period_ps)
+        + priors.STEADY_WIDTH * steady
         + priors.WHOLE_BYTES * ((beat.usual - beat.dummies) % 8 == 0)
     )
 
 
 def _narrowness(beat: Beat) -> tuple[float, float]:
     """The shares of the words in which the latch is high over few clocks or none; and low."""
-    under, few = beat.under[:JUDGED], min(MOST_UNDER_A_LATCH, beat.usual // 4)
+    under, few = beat.under[:JUDGED], min(MOST_UNDER_A_LATCH, int(_SMALL * beat.usual))
     return share(under <= few), share(under >= beat.usual - few)
 
 
@@ -80,7 +81,7 @@ def as_enable(beat: Beat, wave: Wave, row_changes: Times, *, has_twin: bool) -> 
     is_long = lit.max() > min(max(pulse_ps, beat.clock.period) + sample_ps, _SOME * beat.word_ps)
     is_brief = np.abs(starts[1:] - stops[:-1] - pulse_ps).max() <= sample_ps
     keeps_time = np.interp(_keeps_time(beat, wave, row_changes, with_clock), _IN_TIME, (0, 1))
-    return float(keeps_time) * (
+    points = (
         priors.PULSES_EACH_WORD
         + priors.DARK_AS_LATCH_OPENS * dark_at(wave, rises)
         + priors.DARK_AS_LATCH_CLOSES * dark_at(wave, loads)
@@ -91,6 +92,7 @@ def as_enable(beat: Beat, wave: Wave, row_changes: Times, *, has_twin: bool) -> 
         + priors.LIKE_A_STROBE * is_brief
         + priors.LIKE_DATA * like_data
     )
+    return float(keeps_time * points)
 
 
 def _keeps_time(beat: Beat, wave: Wave, row_changes: Times, with_clock: float) -> float:
@@ -142,11 +144,9 @@ def _repeats(beat: Beat, wave: Wave) -> bool:
     """Whether it changes at a few places in mid-word again and again, as for a dot or a bar."""
     changes = wave.changes[:JUDGED]
     places = beat.places(changes)
-    clocks, kinds = (
-        len(np.unique(beat.clock.count(changes[places > 0]))),
-        len(np.unique(places[places > 0])),
-    )
-    return 0 < 4 * kinds <= beat.usual and clocks >= max(2 * kinds, FEWEST_CLOCKS)
+    clocks = len(np.unique(beat.clock.count(changes[places > 0])))
+    kinds = len(np.unique(places[places > 0]))
+    return 0 < kinds <= _SMALL * beat.usual and clocks >= max(2 * kinds, FEWEST_CLOCKS)
 
 
 def _roams(beat: Beat, wave: Wave) -> float:
@@ -167,14 +167,8 @@ def follows_the_rise(clock: Clock, wave: Wave) -> bool:
     """Whether it moves just after the clock rises, as a chip's output does and no input should."""
     changes = wave.changes[:JUDGED]
     offsets = nearest(changes, clock.rises) if len(clock.rises) > 1 else changes
-    return (
-        share(
-            (offsets > 0)
-            & (4 * offsets < clock.period + 4 * clock.sample.period_ps)
-            & clock.wave.at(changes)
-        )
-        > 1 / 2
-    )
+    soon = (offsets > 0) & (offsets < _SMALL * clock.period + clock.sample.period_ps)
+    return share(soon & clock.wave.at(changes)) > 1 / 2
 
 
 def echo_delay(beat: Beat, data: Wave, wave: Wave) -> int:

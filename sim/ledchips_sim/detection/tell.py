@@ -27,9 +27,11 @@ _DOUBTS = {
         "{clock} and {latch} may not be the clock and the latch of LED chips, with {words} words "
         "of {clocks} clocks and the latch high over {under}; if they are, give {this_pair}"
     ),
-    Doubt.UNPROVEN_ROWS: "{lines} may not be what selects the rows; give {these_lines} or {drop_lines}",
-    Doubt.UNPROVEN_ENABLE: "{enable} may be an inner signal, and not the enable; give {this_enable} or --map oe_n=0",
-    Doubt.UNPROVEN_DATA: "{lanes} may be no data for LEDs, but a device's answer or unrelated; if it is data, give {first_lane}",
+    Doubt.UNPROVEN_ROWS: "{lines} may not select the rows; give {these_lines} or {drop_lines}",
+    Doubt.UNPROVEN_ENABLE: "{enable} may be an inner signal; give {this_enable} or --map oe_n=0",
+    Doubt.UNPROVEN_DATA: (
+        "{lanes} may be a device's answer, or unrelated; if it is data for LEDs, give {first_lane}"
+    ),
     Doubt.LINE_ORDER: (
         "the row lines do not count, so their order is a guess; "
         "give --expect, or list them from the lowest as in {these_lines}"
@@ -66,7 +68,7 @@ def question(known: Known, readings: Sequence[Reading]) -> QuestionError:
     asked = f"{port} could be {names(known, wires, ' or ')}"
     asked = asked if len(wires) > 1 else "the channels can be read in several ways"
     if bus := other_bus(readings[0].sample, readings[0]):
-        asked = f"this looks like another bus, perhaps {bus}; if it is for LED chips, {asked}"
+        asked = f"{bus}; if it is for LED chips, {asked}"
     return QuestionError(asked, list(map(known.channels.options, options)))
 
 
@@ -94,7 +96,7 @@ def doubts_told(
 
     reading, beat = choice.best, choice.best.beat
     if doubts and not outcome.is_named and (bus := other_bus(reading.sample, reading)):
-        yield f"this looks like another bus, perhaps {bus}; if it does drive LED chips, name them with --chip and --chain"
+        yield f"{bus}; if it does drive LED chips, name them with --chip and --chain"
     pair = {role: reading.wires[role] for role in (CLOCK, LATCH)}
     lines = [Wire(wire.channel) for wire in reading.scan.lines.values()] if reading.scan else []
     lanes = [wire for wire in reading.lanes.values() if reading.sample[wire].moves]

@@ -69,7 +69,7 @@ def best_fit(
     *,
     unordered: bool,
 ) -> Fit | None:
-    """`seen` is [row, lane, bit], and `unprobed` the lanes with no channel. None if no layout fits."""
+    """`seen` is [row, lane, bit]. `unprobed` lanes have no channel. None if none has the size."""
     if len(flat.lanes) == 1:  # traffic cannot tell a lone lane's colour
         lit = tuple(int(most > image.max() // 2) for most in image.max(axis=(0, 1)))
         color = next((name for name, parts in COLORS.items() if parts == lit), "white")

@@ -100,7 +100,7 @@ class Description:
             is_modelled=not is_pwm_protocol(reading),
             fits_image=self._fits_image,
         )
-        found = list(doubts(choice, known, outcome))
+        found = doubts(choice, known, outcome)
         self.doubts = tuple(tell.doubts_told(found, choice, known, outcome))
 
     def detected(self) -> Detected | None:
@@ -173,8 +173,8 @@ class Description:
         elif len(reading.lanes) < 6 and reading.guessed & reading.lanes.keys() and not fit:
             high = tell.names(known, idle_high(self._choice))
             yield (
-                f"a lane that has no probe or never moves{f' ({high} are high)' * bool(high)} is "
-                "not seen, so the panel may be taller or have more colours; give --expect or --panel"
+                "a lane that has no probe or never moves is not seen, so the panel may be taller "
+                f"or have more colours{f' (always high: {high})' * bool(high)}; give --expect"
             )
         if len(panel.lanes) < 3 and reading.lanes and not fit:
             yield (
@@ -189,7 +189,7 @@ class Description:
                 "if the panel has more scan rows than were seen, name it"
             )
         if reading.enable_is_inverted and len(panel.lanes) == 1 and not fit:
-            yield "one lane, lit while the enable is high, is usual for P10 modules; try --panel p10"
+            yield "one lane that is lit while the enable is high may be a P10; try --panel p10"
         if known.request.fold is None and not fit:
             yield (
                 "traffic cannot tell a plain panel from a folded one or a wall, so plain is "
@@ -214,9 +214,7 @@ class Description:
         if not self.lanes_are_guessed or self._fits_image:
             return
         lanes = [self._setup.wires[lane.port] for lane in panel.lanes]
-        what = (
-            "which lane is which, so the file's order is assumed; give --expect, or reorder them in"
-        )
+        what = "which lane is which, so the file's order is assumed; give --expect, or reorder"
         if not self._reading.guessed & self._reading.lanes.keys():
             what = "which bit of a vector is red, so the lowest is assumed; for the highest"
             lanes = [lane for first in range(0, len(lanes), 3) for lane in lanes[first:][:3][::-1]]
@@ -232,7 +230,8 @@ class Description:
             return
         if target.panel and not target.panel.row_part and not has_cause:
             for line in self._spare_lines(moving=True)[:1]:
-                yield f"{tell.names(self._known, [line])} may be one more address line; is the panel taller?"
+                name = self._known.channels.spelled(line)
+                yield f"{name} may be one more address line; is the panel taller?"
         for what, (roles, habit) in self._habits.items():
             if not self._reading.guessed.isdisjoint(roles):
                 yield f"taken by how it moves: the {what}, {habit}"

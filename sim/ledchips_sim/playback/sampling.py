@@ -1,4 +1,4 @@
-"""What an analyser's sample rate does to a capture: edges in one sample, and pulses that it lost."""
+"""What an analyser's sample rate does to a capture: edges in one sample, and lost pulses."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -15,6 +15,7 @@ from ..detection.request import CLOCK, ENABLE, LATCH, ROW_LINES
 from ..detection.sample import Wave
 from ..rules.findings import Finding, Severity
 from ..signals.order import Order
+from ..signals.settle import ONE_SAMPLE
 from ..signals.trace import Times
 from .setup import Setup
 
@@ -23,6 +24,7 @@ _SAMPLES_A_CLOCK = 5
 _AT_THE_LIMIT = 0.1
 """The share of a channel's pulses that are one sample wide, beyond which it is not just noise."""
 _SOME = 0.02
+"""A share of the words or the bits that is more than a stray."""
 _FEWEST_WORDS = 4
 _AMPLY_SAMPLED = 32
 """Samples a clock, beyond which not even aliasing is to blame."""
@@ -43,7 +45,7 @@ def ties(reading: Reading) -> list[Tie]:
     found = [_data_tie(beat.clock, [sample[wire] for wire in reading.lanes.values()])]
     for edge, times in (Edge.RISE, beat.latch.rises), (Edge.FALL, beat.latch.falls):
         if (leads := beat.latch_leads(is_rise=edge is Edge.RISE)) is not None:
-            beside = beat.clock.beside(times[:JUDGED])
+            beside = beat.clock.beside(times)
             reason = "that is where the clock's words part"
             if beside.before != beside.after and leads == (beside.before > beside.after):
                 reason = _votes(beside)
@@ -53,7 +55,7 @@ def ties(reading: Reading) -> list[Tie]:
 
 def _data_tie(clock: Clock, lanes: Sequence[Wave]) -> Tie:
     def beside(edges: Iterable[Times]) -> Beside:
-        counts = [clock.beside(each[:JUDGED]) for each in edges]
+        counts = [clock.beside(each) for each in edges]
         return Beside(*map(sum, zip(*counts, strict=True)))
 
     rises = clock.rises[: 8 * JUDGED]
@@ -159,7 +161,7 @@ def narrow_ports(reading: Reading, setup: Setup) -> list[str]:
         spikes = _one_sample_wide(wave, sample.period_ps)
         if role not in control or not 0 < spikes < 1 / 2:
             return spikes > _AT_THE_LIMIT
-        filtered = control[role].without_pulses_under(1.5 * sample.period_ps)
+        filtered = control[role].without_pulses_under(ONE_SAMPLE * sample.period_ps)
         return whole_words(control | {role: filtered}) < whole_words(control)
 
     narrow = {wire.channel for role, wire in reading.wires.items() if is_narrow(role, sample[wire])}
@@ -176,7 +178,7 @@ def deglitched_away(reading: Reading, setup: Setup) -> Finding | None:
 
 
 def _one_sample_wide(wave: Wave, sample_ps: float) -> float:
-    return share(np.diff(wave.changes) < 1.5 * sample_ps) if sample_ps else 0
+    return share(np.diff(wave.changes) < ONE_SAMPLE * sample_ps) if sample_ps else 0
 
 
 def _rounded_up(value: float) -> float:

@@ -14,7 +14,7 @@ HINTS = {
     "data_on_clock_edge": (
         "data moves as the clock rises, so a chip may take either bit; move it as the clock falls"
     ),
-    "latch_on_clock_edge": "it moves in the clock's own sample; sample faster to see which is first",
+    "latch_on_clock_edge": "it moves in the clock's own sample; sample faster to see the order",
     "missing_init": "the chips were never initialised",
     "ignored_command": "a latch pulse over this many clocks does nothing",
     "burst_not_committed": (

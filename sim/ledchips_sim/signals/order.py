@@ -8,7 +8,7 @@ import numpy as np
 from ledchips.datasheet import Edge, Role
 
 from .edges import Edges
-from .settle import changes
+from .settle import ONE_SAMPLE, changes
 from .target import Pin, Target
 from .trace import Block, join, part
 
@@ -37,7 +37,7 @@ def without_skew(
         seen = block.levels ^ np.uint32(target.flip)
         changed = changes(seen, int(seen[0]) if before is None else before)
         rises = np.flatnonzero(changed[:-1] & seen[:-1] & pins[Role.CLOCK].mask)
-        nexts = 1 + rises[block.times[rises + 1] - block.times[rises] < 1.5 * sample_ps]
+        nexts = 1 + rises[block.times[rises + 1] - block.times[rises] < ONE_SAMPLE * sample_ps]
         levels = block.levels.copy()
         for mask, edge in skewed:
             arrived = seen[nexts] if edge is Edge.RISE else ~seen[nexts]

@@ -7,6 +7,9 @@ import numpy as np
 
 from .trace import Block, Levels, Times, join, part
 
+ONE_SAMPLE = 1.5
+"""Periods. Times are rounded, so any interval under this is one sample long."""
+
 
 def changes(levels: Levels, before: int) -> Levels:
     """The bits that differ from the previous instant, `before` being the one ahead of all."""
@@ -77,7 +80,7 @@ class Settler:
 def spike_bits(times: Times, changed: Levels, sample_period_ps: float) -> Levels:
     """For every instant but the last, the channels whose new level lasts only one sample."""
     spikes = changed[:-1] & changed[1:]
-    spikes *= np.diff(times) < math.ceil(1.5 * sample_period_ps)  # whole numbers are faster
+    spikes *= np.diff(times) < math.ceil(ONE_SAMPLE * sample_period_ps)  # integers are faster
     return spikes
 
 

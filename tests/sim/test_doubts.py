@@ -1,0 +1,330 @@
+"""Replay is right, or says that it is unsure and which option would settle it."""
+
+import io
+import json
+import re
+import shlex
+from itertools import chain
+
+import numpy as np
+import pytest
+from activity import rules, word_edges, write_vcd
+from controllers import LANES, Controller, between, noise, renamed
+from PIL import Image
+
+from ledchips import SCT2167, InputError
+from ledchips_sim import replay
+from ledchips_sim.detection import choose
+
+IMAGE = noise(1, 32, 16)
+EDGES = Controller().show([IMAGE] * 3)
+PINS = [*LANES, "a", "b", "c", "clk", "lat", "oe"]
+NUMBERS = {pin: f"D{n:02}" for n, pin in enumerate(PINS)}
+WORDS = [0xA5, 0x3C, 0x81, 0x5E, 0x17, 0xC9]
+
+
+def chain_edges(words=WORDS, width=8, names=("D0", "D1", "D2")):
+    edges = word_edges(SCT2167.datasheet, words, width, (*names, "-"))
+    return [edge for edge in edges if edge[1] != "-"]
+
+
+def square(name, edges, period):
+    return [(time, name, time // period % 2) for time in range(0, edges[-1][0], period)]
+
+
+def later(edges, by):
+    return [(time and time + by, *rest) for time, *rest in edges]
+
+
+def held(edges, **levels):
+    return [*((0, *each) for each in levels.items()), *(e for e in edges if e[1] not in levels)]
+
+
+def test_a_sure_reading_leads_the_summary_and_passes_strict(cli, tmp_path):
+    path = write_vcd(tmp_path / "in.vcd", renamed(EDGES, NUMBERS))
+    status, out, _ = cli("replay", path, "--strict")
+    assert (status, out.splitlines()[:2]) == (
+        0,
+        [
+            "sure: a panel of 32x16 LEDs, with 6 lanes and 8 scan rows",
+            "errors: 0, warnings: 0, undecided: 0",
+        ],
+    )
+    assert "shortest" not in out and "suits" not in out
+    assert re.search(
+        r"\nshortest +clock_period=200ns.*\nsuits +DN8665S", cli("replay", path, "-v")[1], re.S
+    )
+    written = json.loads(cli("replay", path, "--json")[1])
+    assert (written["detected"]["sure"], written["unused"], written["doubts"]) == (True, [], [])
+    assert written["suits"] and written["timing"]
+
+
+def scattered():
+    return renamed(Controller(order="scattered", seed=3).show([IMAGE] * 3), NUMBERS)
+
+
+def in_a_design(edges):
+    return [*renamed(edges, lambda pin: f"tb.{pin}"), *square("tb.u.clk", edges, 25)]
+
+
+def two_rows_and_one_lane():
+    edges = Controller().show([noise(1, 32, 4)] * 4)
+    return renamed([edge for edge in edges if edge[1] not in LANES[1:]], NUMBERS)
+
+
+def read_back():
+    """The data follows each rise of the clock, as a 74HC165's does."""
+    return [
+        (time + 1020 * (pin == "D1" and time > 0), pin, level) for time, pin, level in chain_edges()
+    ]
+
+
+DOUBTS = {
+    "no role fits D12": lambda: [*renamed(EDGES, NUMBERS), *square("D12", EDGES, 7_777)],
+    "the row lines do not count": scattered,
+    "nothing selects rows": lambda: (
+        chain_edges() + chain_edges(WORDS[::-1], names=("D0", "D3", "D2"))
+    ),
+    "may not be the clock and the latch": lambda: chain_edges([0x2A5, 0x13C, 0x381, 0x05E], 10),
+    "with 2 words of 8 clocks": lambda: chain_edges(WORDS[:2]),
+    "RCLK and SRCLK may not be": lambda: chain_edges(names=("RCLK", "SER", "SRCLK")),
+    "MISO may be a device's answer": lambda: chain_edges(names=("SCK", "MISO", "LAT")),
+    "D1 may be a device's answer": read_back,
+    "D06 may not select the rows": two_rows_and_one_lane,
+    "en may be an inner signal": lambda: in_a_design(
+        held(chain_edges(names=("sck", "sdi", "lat")), en=1)
+    ),
+    "a b c may not select the rows": lambda: in_a_design(
+        [(t + 9000 * (pin in "abc" and t > 0), pin, level) for t, pin, level in EDGES]
+    ),
+    "no channel moves as a lane does": lambda: renamed(
+        held(EDGES, **dict.fromkeys(LANES, 1)), NUMBERS
+    ),
+}
+
+
+@pytest.mark.parametrize("doubt", DOUBTS)
+def test_a_doubt_opens_the_summary_and_its_option_settles_it(doubt, cli, tmp_path):
+    path = write_vcd(tmp_path / "in.vcd", DOUBTS[doubt]())
+    assert cli("replay", path)[0] == 0
+    status, out, _ = cli("replay", path, "--strict")
+    first, second, *_, last = out.splitlines()
+    assert first.startswith("unsure: ") and doubt in first and second.startswith("best guess: ")
+    assert (status, last) == (1, "failed: with --strict, a doubt fails")
+    option = re.search(r"(--map '?\w+=[^\s,][^\s]*[^\s,] ?)+", first)[0]
+    assert cli("replay", path, *shlex.split(option))[1].startswith("sure: ")
+
+
+def test_a_channel_with_no_role_is_listed_even_once_it_is_waved_away(found):
+    edges = DOUBTS["no role fits D12"]()
+    for options in {"channels": {"unused": "D12"}}, {"channels": {"unused": ["D12"]}}:
+        result = found(edges, strict=True, **options)
+        assert (result.unused, result.doubts, result.ok) == (("D12",), (), True)
+    named = found([*EDGES, *square("D12", EDGES, 7_777)], panel="hub75-32x16", strict=True)
+    assert (named.unused, named.ok) == (("D12",), True)
+    with pytest.raises(InputError, match="no channel 'D13'"):
+        found(edges, channels={"unused": "D13"})
+
+
+def test_a_row_chain_alone_lists_them_too(found):
+    edges = [(0, "B", 0), (0, "C", 1), (0, "idle", 1), *square("A", [(9000,)], 1000)]
+    assert found([*edges, *square("spare", edges, 700)], chip="icnd2019").unused == ("spare",)
+
+
+def test_a_designs_inner_signals_are_listed_and_draw_no_doubt(found):
+    counter = chain(*(square(f"tb.u.count{n}", EDGES, 25_000 + n) for n in range(40)))
+    result = found([*in_a_design(EDGES), *counter], strict=True)
+    assert result.ok and set(result.unused) == {"tb.u.clk", *(f"count{n}" for n in range(40))}
+
+
+def test_words_of_several_lengths(found):
+    edges = [*chain_edges(), *later(chain_edges([0x1234, 0xBEEF], 16), 200_000)]
+    result = found(edges)
+    assert "6 with 8 clocks, 2 with 16 clocks" in result.doubts[0] and not result.detected.sure
+    assert "may be commands" in result.findings[0].hint
+    assert found(edges, chain=1).detected.sure
+
+
+def test_start_up_is_no_reason_for_doubt(found):
+    start_up = Controller(planes=1).show([noise(2, 33, 4, 1)])
+    edges = [*start_up, *later(EDGES, start_up[-1][0] + 1000)]
+    for options in {}, {"panel": "hub75-32x16"}:
+        result = found(edges, **options)
+        assert (result.doubts, result.findings) == ((), ())
+    in_mid_run = [*EDGES, *later(start_up, EDGES[-1][0] + 1000)]
+    assert rules(found(in_mid_run)) == ["latch_count"] and not found(in_mid_run).detected.sure
+
+
+def test_less_than_a_scan(found):
+    controller = Controller()
+    early = between(controller.show([IMAGE]), 0, controller.frame_starts[1] * 7 // 8)
+    assert "does not go round in the capture" in found(renamed(early, NUMBERS)).doubts[0]
+
+
+@pytest.mark.parametrize("probed", ["a", "ab"])
+def test_address_lines_with_no_probe(probed, found):
+    edges = [edge for edge in EDGES if edge[1] not in set("abc") - set(probed)]
+    assert f"each row shows {8 >> len(probed)} pictures in turn" in found(edges).doubts[0]
+    (finding,) = found(edges, expect=IMAGE).findings
+    assert "address lines may be missing" in finding.hint and "controller" not in finding.hint
+
+
+def test_a_black_picture_is_sure_where_idle_probes_are_low(found):
+    result = found(renamed(Controller().show([IMAGE * 0] * 3), NUMBERS))
+    assert (result.detected.sure, result.view.pixels().shape) == (True, IMAGE.shape)
+
+
+@pytest.mark.parametrize("names", [NUMBERS, {}], ids=["numbered", "named"])
+def test_lanes_that_first_move_after_a_red_boot_screen(names, found, monkeypatch):
+    monkeypatch.setattr(choose, "SIZES", (1 << 13,) * 3)
+    red, yellow = (IMAGE * np.uint8(colors) for colors in ([1, 0, 0], [1, 1, 0]))
+    edges = Controller().show([red] * 8 + [yellow] * 8 + [IMAGE] * 2)
+    button = [(0, "D12", 0), (edges[-1][0] * 3 // 4 + 13, "D12", 1)]
+    result = found([*renamed(edges, names), *button])
+    assert [result.channels[lane] for lane in LANES] == [names.get(lane, lane) for lane in LANES]
+    assert result.unused == ("D12",) and "never" not in result.detected.evidence["lanes"]
+
+
+def test_a_short_stretch_is_read_with_what_came_before_it(found):
+    controller = Controller()
+    edges = renamed(controller.show([IMAGE] * 3), NUMBERS)
+    result = found(edges, from_ns=controller.frame_starts[3] - 3 * controller.turn_ns)
+    assert (result.detected.rows, result.detected.sure, len(result.latches) < 6) == (8, True, True)
+
+
+def test_an_image_decides_a_tie(found):
+    other = noise(5, 32, 16)
+    second = later(renamed(Controller().show([other] * 3), lambda pin: f"b.{pin}"), 70)
+    edges = [*renamed(EDGES, lambda pin: f"a.{pin}"), *second]
+    for image, clock in (IMAGE, "a.clk"), (other, "b.clk"):
+        result = found(edges, expect=image, strict=True)
+        assert (result.channels["clk"], result.ok) == (clock, True)
+    with pytest.raises(InputError, match=r"clk could be a\.clk or b\.clk"):
+        found(edges, expect=noise(6, 32, 16))
+
+
+def test_a_serial_output_is_no_second_lane(found):
+    words = [0x5B07, 0x3F6D, 0x067D, 0x4F66]
+    bits = [0] * 8 + [word >> bit & 1 for word in words for bit in range(15, -1, -1)]
+    edges = chain_edges(words, 16)
+    rises = [time for time, *edge in edges if edge == ["D0", 1]]
+    edges += [
+        (0, "D3", 0),
+        *((time + 20, "D3", bit) for time, bit in zip(rises, bits[1:], strict=False)),
+    ]
+    result = found(edges)
+    assert result.detected.evidence["serial out"] == "D3, which repeats D1 8 clocks later"
+    assert (result.detected.sure, result.detected.lanes, result.channels["sdo"]) == (True, 1, "D3")
+    assert found(edges, channels=result.channels).channels == result.channels
+
+
+def i2c():
+    edges, now = [(0, "D0", 1), (0, "D1", 1)], 10_000
+    for byte in 0xA0, 0x3C, 0x71, 0x5E, 0xC3:
+        edges += [(now, "D1", 0), (now + 2000, "D0", 0)]
+        for bit in [*(byte >> n & 1 for n in range(7, -1, -1)), 0, 0]:
+            now += 10_000
+            edges += [(now - 5000, "D1", bit), (now - 3000, "D0", 1), (now + 2000, "D0", 0)]
+        edges[-1] = (now, "D1", 1)
+        now += 50_000
+    return edges
+
+
+def uart():
+    frames = ([0, *(byte >> n & 1 for n in range(8)), 1] for byte in b"Hello, world")
+    return [(8680 * n, "D0", bit) for n, bit in enumerate([1, *chain(*frames)])]
+
+
+def spi_with_an_answer():
+    edges = [(0, "D2", 1)]
+    for n, (sent, answer) in enumerate(zip(WORDS, WORDS[::-1], strict=True)):
+        burst = [
+            *chain_edges([sent], names=("D0", "D1", "-")),
+            *chain_edges([answer], names=("-", "D3", "-")),
+        ]
+        edges += [
+            *later(burst, 100_000 * n + 1000),
+            (100_000 * n + 1000, "D2", 0),
+            (100_000 * n + 26_000, "D2", 1),
+        ]
+    return [edge for edge in edges if edge[1] != "-"]
+
+
+@pytest.mark.parametrize(
+    ("bus", "edges"), [("I2C", i2c), ("a serial port", uart), ("SPI", spi_with_an_answer)]
+)
+def test_another_bus_is_named(bus, edges, cli, tmp_path):
+    status, out, err = cli("replay", write_vcd(tmp_path / "in.vcd", edges()), "--strict")
+    assert status and f"looks like another bus, perhaps {bus}" in (out or err).splitlines()[0]
+
+
+ONE_LANE = [edge for edge in EDGES if edge[1] not in LANES[1:]]
+
+
+@pytest.mark.parametrize(
+    ("edges", "options"),
+    [
+        (chain_edges([word << 9 | 1 for word in WORDS], 17), {}),
+        (word_edges(SCT2167.datasheet, WORDS, 8, step=10**6), {}),
+        (ONE_LANE, {"chip": "tb62708n"}),
+        (EDGES, {}),
+    ],
+    ids=["17 bits", "slow", "a named chip with rows", "a panel"],
+)
+def test_an_output_changes_neither_the_reading_nor_the_findings(edges, options, found, tmp_path):
+    def report(**outputs):
+        result, text = found(edges, **options, **outputs), io.StringIO()
+        result.write_json(text)
+        written = json.loads(text.getvalue())
+        return result, {
+            key: written[key] for key in written.keys() - {"refresh_hz", "duty", "incomplete_rows"}
+        }
+
+    drawn, with_outputs = report(picture=True, keep_frames=True, vcd=tmp_path / "out.vcd")
+    assert with_outputs == report()[1] and drawn.view.pixels().any()
+
+
+@pytest.mark.parametrize(
+    ("image", "rule"),
+    [
+        (255 - IMAGE, "data_inverted"),
+        (IMAGE.reshape(2, 8, 32, 3)[:, ::-1].reshape(IMAGE.shape), "rows_reversed"),
+    ],
+)
+def test_a_layout_that_is_usually_a_bug_is_a_warning(image, rule, found):
+    result = found(Controller().show([image] * 3), expect=IMAGE)
+    assert (rules(result), result.ok, bool(result.comparison)) == ([rule], True, True)
+
+
+def test_two_colours_may_be_lit_while_low(found):
+    image = noise(4, 32, 16, planes=1)[:8] * np.uint8([1, 1, 0])
+    edges = Controller(planes=1).show([np.vstack([255 - image] * 2)] * 3)
+    result = found([edge for edge in edges if edge[1] not in LANES[2:]], expect=image)
+    assert (result.findings, bool(result.comparison)) == ((), True)
+
+
+def test_an_image_of_no_panels_size_may_be_the_cause(found, tmp_path):
+    Image.fromarray(IMAGE).resize((333, 171)).save(tmp_path / "shot.jpg")
+    (finding,) = found(EDGES, expect=tmp_path / "shot.jpg").findings
+    assert "the image may be the cause: it is a JPEG" in finding.hint and "333x171" in finding.hint
+
+
+def test_a_row_chips_pins_beat_a_counter_of_the_rows_and_go_by_their_own_names(found):
+    pins = {"a": "dck", "b": "rck", "c": "sdi"}
+    edges = renamed(Controller(scheme="stepped").show([IMAGE] * 3), pins)
+    edges += [
+        (time // 2, f"row[{'abc'.index(pin)}]", level) for time, pin, level in EDGES if pin in "abc"
+    ]
+    for options in {}, {"panel": "hub75-32x16-icnd2019"}:
+        assert found(edges, expect=IMAGE, **options).channels.items() >= pins.items()
+    numbered = renamed(edges, {"dck": "D0", "rck": "D1", "sdi": "D2"})
+    given = {"dck": "D0", "rck": "D1", "sdi": "D2"}
+    assert found(numbered, panel="hub75-32x16-icnd2019", channels=given, expect=IMAGE).ok
+
+
+def test_the_levels_of_an_inverted_enable_are_those_of_the_pin(found):
+    one_colour = Controller().show([noise(3, 128, 8)] * 3)
+    (finding,) = (each for each in found(one_colour, panel="p10").findings if each.pin == "oe_n")
+    assert finding.hint.startswith(
+        "it is high while the rows change and low between, but this panel is lit while it is high"
+    )
