@@ -10,21 +10,30 @@ import chain_firmware
 import numpy as np
 import published
 from controllers import CODES, LANES, ORDERS, STYLES, Controller, noise
+from driver_habits import HABITS
 from other_buses import BUSES
 from PIL import Image, ImageDraw, ImageFont
-from recording import Recording, Roles, pick, waves_of_block, waves_of_edges
+from recording import Recording, Roles, bits_of, pick, waves_of_block, waves_of_edges
 
 from ledchips import find_panel
 from ledchips_sim.showcase.controller import drive
 
-GROUPS = PUBLISHED, OWN_PANELS, PLAIN_PICTURES, CHAINS, OTHER_BUSES = (
+GROUPS = PUBLISHED, OWN_PANELS, PLAIN_PICTURES, CHAINS, OTHER_HABITS, OTHER_BUSES = (
     "published",
     "own panels",
     "plain pictures",
     "chains",
+    "other habits",
     "other buses",
 )
 PICTURES = ("black", "white", "one-colour", "bars", "text", "red-at-first")
+HABIT_PICTURES = {
+    "flat": ("black", "one-colour", "stripes"),
+    "detailed": ("bars", "text", "vertical-line", "checkerboard"),
+}
+"""A flat picture is the same all along a row, so its lanes can pass for control lines."""
+NOISE_SHARE = 1 / 3
+"""Of a habit's seeds. Plain pictures get the most, as they are harder to read."""
 SIZES = ((32, 16), (64, 16), (80, 16), (128, 16), (32, 32), (64, 32), (32, 64), (64, 64))
 COUNTING_ORDERS = ("rows", "planes", "backwards")
 SERIAL_LINES = {"stepped": 3, "whole": 3, "shift": 2, "sm5266": 3}
@@ -74,6 +83,9 @@ def sources(folder=None):
             yield Source(PLAIN_PICTURES, f"{picture}-{way}", partial(record, picture=picture))
     for habits in product(chain_firmware.LATCHES, chain_firmware.PORTS, chain_firmware.EXTRAS):
         yield Source(CHAINS, "-".join(("chain", *habits)), partial(_chain, habits))
+    for habit, (kind, pictures) in product(HABITS, HABIT_PICTURES.items()):
+        name = f"habit-{habit.__name__.replace('_', '-')}-{kind}"
+        yield Source(OTHER_HABITS, name, partial(_habit, habit, pictures))
     for bus in BUSES:
         yield Source(OTHER_BUSES, f"bus-{bus.__name__.replace('_', '-')}", bus)
 
@@ -84,6 +96,11 @@ def _published(folder, file, _):
 
 def _chain(habits, rng):
     return chain_firmware.chain(rng, *habits)
+
+
+def _habit(habit, pictures, rng):
+    picture = "noise" if rng.random() < NOISE_SHARE else pick(rng, *pictures)
+    return habit(rng, partial(_frames, rng, picture))
 
 
 def _serial_rows(rng, picture):
@@ -166,4 +183,13 @@ def _frames(rng, picture, width, height, count):
         text, top = pick(rng, "Hello", "12:34", "OPEN"), int(rng.integers(max(height - 10, 1)))
         ImageDraw.Draw(canvas).text((1, top), text, colour, ImageFont.load_default_imagefont())
         image = np.asarray(canvas)
+    elif picture == "vertical-line":
+        image[:, pick(rng, 0, width - 1, *rng.integers(width, size=2))] = _full_colour(rng)
+    elif picture in ("stripes", "checkerboard"):
+        y, x = np.mgrid[:height, :width] // pick(rng, 1, 2, 4)
+        image[(y if picture == "stripes" else x + y) % 2 == 0] = _full_colour(rng)
     return [image] * count
+
+
+def _full_colour(rng):
+    return 255 * np.array(bits_of(rng.integers(1, 8), 3))

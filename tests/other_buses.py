@@ -101,6 +101,38 @@ def spi_radio(rng):
     return spi.pins.recording()
 
 
+def spi_packet_radio(rng):
+    """A pulse on CE sends each packet, and IRQ is low from then until it is cleared."""
+    spi, size = _Spi(rng, miso=0, irq=1, ce=0), pick(rng, 4, 8, 32)
+    for _ in range(rng.integers(15, 40)):
+        spi.frame(300, b"\xa0" + rng.bytes(size), b"\x0e" + bytes(size))
+        spi.pins.set(15_000, ce=1)
+        spi.pins.set(90_000, ce=0)
+        spi.pins.set(9000, irq=0)
+        spi.frame(10, b"\x27\x70", b"\x2e\0")
+        spi.pins.set(irq=1)
+    return spi.pins.recording()
+
+
+def shift_in(rng):
+    """Buttons are read from a 74HC165 or a game pad. The data follows the load and the clock."""
+    count, is_pad, half, delay = pick(rng, 8, 16), pick(rng, 0, 1), 6000, 40
+    pins = Pins(clk=is_pad, load=not is_pad, data=1)
+    for _ in range(rng.integers(6, 15)):
+        first, *others = rng.random(count) < 0.75
+        for _ in range(4):  # a press lasts for several reads
+            pins.set(500_000)
+            pins.set(delay, load=is_pad)
+            pins.set(2 * half, data=first)
+            pins.set(half, load=not is_pad)
+            for bit in (*others, 0):
+                pins.set(half, clk=0)
+                pins.set(delay, clk=1)
+                pins.set(half, data=bit)
+            pins.set(clk=is_pad)
+    return pins.recording()
+
+
 def spi_tft(rng):
     """Rectangles are filled: a window in two commands, and then its pixels."""
     spi = _Spi(rng, dc=1)
@@ -141,6 +173,19 @@ def i2s(rng):
             pins.set(half, bclk=0, lrclk=number % 2, sd=bit_before)
             pins.set(half, bclk=1)
             bit_before = bit
+    return pins.recording()
+
+
+def tdm_audio(rng):
+    """Samples of 16 bits in slots of 32. The sync is high for the last clock of each frame."""
+    slots, pins = pick(rng, 2, 4, 8), Pins(bclk=1, fsync=0, sd=0)
+    half = 1e9 / 48_000 / (32 * slots) / 2
+    for frame in range(rng.integers(30, 60)):
+        samples = rng.normal(9000 * np.sin(frame / 4), 200, slots)
+        bits = [bit for sample in samples for bit in bits_of(int(sample) << 16, 32)]
+        for place, bit in enumerate(bits, 1):
+            pins.set(half, bclk=0, fsync=place == len(bits), sd=bit)
+            pins.set(half, bclk=1)
     return pins.recording()
 
 
@@ -287,4 +332,5 @@ def _bus(name, value, width):
 BUSES = (
     *(i2c, uart, spi_flash, spi_sensor, spi_radio, spi_tft, hd44780, i2s, jtag, swd, ws2812),
     *(quadrature, stepper, binary_counter, ps2, camera, memory_bus),
+    *(spi_packet_radio, shift_in, tdm_audio),
 )

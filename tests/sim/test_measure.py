@@ -49,6 +49,41 @@ def test_the_analyser_keeps_the_words(tmp_path, name):
     assert len({truth.roles.clock for truth in truths}) > 2
 
 
+def enable_at_ends_of_words(waves):
+    """The pairs of levels that it has at a word's first clock and at its last."""
+    clocks, latches = waves["clk"].rises, waves["lat"].rises
+    starts, ends = latches[:-1], latches[1:]
+    first, last = clocks[clocks.searchsorted(starts)], clocks[clocks.searchsorted(ends) - 1]
+    return set(zip(waves["oe"].at(first).tolist(), waves["oe"].at(last).tolist(), strict=True))
+
+
+SIGNS_OF_HABITS = {
+    "staggered-enable": lambda w: (
+        w["oe"].at(w["lat"].rises).all() and not w["oe"].at(w["lat"].changes[1::2]).any()
+    ),
+    "return-to-zero": lambda w: not w["r1"].at(w["clk"].changes[1::2]).any(),
+    "enable-twice": lambda w: (
+        (0, 1) in enable_at_ends_of_words(w) and len(w["oe"].rises) > len(w["lat"].rises)
+    ),
+    "latch-idles-high": lambda w: w["lat"].at(w["clk"].rises).all(),
+    "latch-on-last-clock": lambda w: np.ptp(np.diff(w["clk"].changes)) == 0,
+    "timer-enable": lambda w: (1, 0) in enable_at_ends_of_words(w),
+    "thirteen-rows": lambda w: (
+        sum(w[line].at(w["lat"].rises) << bit for bit, line in enumerate("abcd")).max() == 12
+    ),
+    "pin-by-pin": lambda w: np.diff(np.sort(np.hstack([x.changes for x in w.values()]))).all(),
+    "no-enable": lambda w: not len(w["oe"].changes),
+    "enable-high-for-lit": lambda w: not w["oe"].at(w["lat"].rises).any(),
+    "row-pins-blank": lambda w: np.ptp([w[line].at(w["clk"].rises) for line in "abcdefgh"]) == 0,
+}
+
+
+@pytest.mark.parametrize("habit", SIGNS_OF_HABITS)
+def test_a_driver_shows_the_habit_that_it_is_named_for(habit):
+    recording = SOURCES[f"habit-{habit}-detailed"].record(np.random.default_rng(3))
+    assert len(recording.waves["r1"].changes) and SIGNS_OF_HABITS[habit](recording.waves)
+
+
 def test_a_seed_gives_one_capture(tmp_path):
     source = SOURCES["chain-pulse-spi0-dimmed"]
     first, again, other = (make_case(source, seed, tmp_path / "a.sr") for seed in (0, 0, 1))
