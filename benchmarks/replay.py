@@ -6,6 +6,7 @@ need Icarus Verilog.
 """
 
 import os
+import re
 import statistics
 import subprocess
 import sys
@@ -45,6 +46,18 @@ PEAK = (
     "import resource, subprocess, sys; subprocess.run(sys.argv[1:], capture_output=True);"
     "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
 )
+# Detection runs even with --panel, so its own time is taken inside the process.
+DETECTION = """
+import sys, time, ledchips_cli
+from ledchips_sim.playback import attempt
+def timed(*arguments, choose=attempt.choose):
+    start = time.perf_counter()
+    choice = choose(*arguments)
+    print("detection", time.perf_counter() - start, file=sys.stderr)
+    return choice
+attempt.choose = timed
+sys.exit(ledchips_cli.main(sys.argv[1:]))
+"""
 
 
 def seconds(*commands):
@@ -60,6 +73,19 @@ def timed(command, **env):
     start = time.perf_counter()
     subprocess.run(command, check=True, capture_output=True, env=os.environ | env)
     return time.perf_counter() - start
+
+
+def detection_adds(command):
+    """Its time, as a share of the rest of the process's: the median of the rounds."""
+    shares = []
+    for _ in range(ROUNDS):
+        start = time.perf_counter()
+        spied = [sys.executable, "-c", DETECTION, *command[1:]]
+        lines = subprocess.run(spied, check=True, capture_output=True, text=True).stderr
+        whole = time.perf_counter() - start
+        own = sum(map(float, re.findall(r"^detection (.*)", lines, re.MULTILINE)))
+        shares.append(own / (whole - own))
+    return f"detection adds {statistics.median(shares):.0%}"
 
 
 def peak_mb(command):
@@ -146,7 +172,7 @@ def panel_speed(folder):
     print(f"{PANEL}, {clocks:.1f} million pixel clocks: {clocks / ours:.1f} million a second")
     print(f"bare Verilator loop: {clocks / bare:.1f} million; replay has {bare / ours:.2f} of that")
     print(f"a first run: {first / ours:.2f} times as long")
-    print(f"with no --panel: {worked_out / ours:.2f} times as long")
+    print(f"with no --panel: {worked_out / ours:.2f} times as long; {detection_adds(unnamed)}")
     print(f"ten times the length: {tenfold / ours:.1f} times as long, {peak_mb(long):.0f} MB")
 
 
@@ -159,7 +185,7 @@ def against_pywellen(kind, folder):
         print(f"{kind.upper()}, {name}, {frames} frames in {dump.stat().st_size / 1e6:.0f} MB")
         print(f"pywellen loads it in {theirs:.2f} s, and replay takes {ours:.2f} s")
         print(f"replay: {ours / theirs:.2f} times as long, {peak_mb(named):.0f} MB")
-        print(f"with no --panel: {worked_out / ours:.2f} times as long")
+        print(f"with no --panel: {worked_out / ours:.2f} times as long; {detection_adds(unnamed)}")
 
 
 def many_channels(folder):

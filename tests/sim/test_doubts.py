@@ -13,7 +13,6 @@ from controllers import LANES, Controller, between, noise, renamed
 from PIL import Image
 
 from ledchips import SCT2167, InputError
-from ledchips_sim import replay
 from ledchips_sim.detection import choose
 
 IMAGE = noise(1, 32, 16)
@@ -95,7 +94,7 @@ DOUBTS = {
         held(chain_edges(names=("sck", "sdi", "lat")), en=1)
     ),
     "a b c may not select the rows": lambda: in_a_design(
-        [(t + 9000 * (pin in "abc" and t > 0), pin, level) for t, pin, level in EDGES]
+        [(t + 3000 * (pin in "abc" and t > 0), pin, level) for t, pin, level in EDGES]
     ),
     "no channel moves as a lane does": lambda: renamed(
         held(EDGES, **dict.fromkeys(LANES, 1)), NUMBERS
@@ -124,6 +123,18 @@ def test_a_channel_with_no_role_is_listed_even_once_it_is_waved_away(found):
     assert (named.unused, named.ok) == (("D12",), True)
     with pytest.raises(InputError, match="no channel 'D13'"):
         found(edges, channels={"unused": "D13"})
+
+
+def test_a_blinking_light_is_no_lane_even_if_it_falls_in_with_the_clock(found):
+    rises = [time for time, *edge in EDGES if edge == ["clk", 1]]
+    blinks = [(time, "D12", n % 2) for n, time in enumerate([0, *rises[100::173]])]
+    edges = [edge for edge in EDGES if edge[1] not in LANES[2:]]
+    assert found([*renamed(edges, NUMBERS), *blinks]).unused == ("D12",)
+
+
+def test_words_too_long_for_any_chain(found):
+    with pytest.raises(InputError, match=r"9,000 clocks are too long .* another bus"):
+        found(chain_edges([word << 8000 | word for word in WORDS[:4]], 9000))
 
 
 def test_a_row_chain_alone_lists_them_too(found):

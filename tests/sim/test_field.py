@@ -92,8 +92,8 @@ def test_another_bus_is_never_sure(name, faults):
     assert name == "radio.sr" or "another bus, perhaps SPI" in result.doubts[0]
 
 
-def test_words_too_long_for_any_chain(faults):
-    with pytest.raises(InputError, match="looks like another bus"):
+def test_an_lcds_bus_is_refused(faults):
+    with pytest.raises(InputError, match="another bus"):
         replay(faults / "lcd.sr")
 
 

@@ -154,7 +154,12 @@ def _roams(beat: Beat, wave: Wave) -> float:
 
 
 def _runs_free(beat: Beat, wave: Wave) -> bool:
-    """Whether it has one period, which takes no notice of the words, as a timer's output has."""
+    """Whether it takes no notice of the words, as a blinking light or a timer's output does."""
+    changes = wave.changes[:JUDGED]
+    # A shape that starts in mid-word is in the next word too, or ends in this one.
+    is_slow = len(changes) > 1 and np.diff(changes).min() > 2 * beat.word_ps
+    if is_slow and beat.keeps_place(changes) < MOSTLY and len(beat.counts) > PROOF_WORDS:
+        return True
     periods = np.diff(wave.rises[:JUDGED])
     is_steady = len(periods) >= PROOF_WORDS and np.ptp(periods) <= 2 * beat.clock.sample.period_ps
     if not is_steady or beat.pauses >= MOSTLY:  # then it would run on through the pauses

@@ -116,7 +116,8 @@ class Attempts:
         if not (exposure := attempt.done.exposure):  # it cannot pass unseen
             errors = (replace(cause, severity=Severity.ERROR) for cause in attempt.causes)
             return replace(attempt, causes=tuple(errors))
-        if not (fit := fitted(choice.best, attempt.setup, self._known, exposure.exposed(), expect)):
+        fit = fitted(choice.best, attempt.setup, self._known, exposure.exposed(), expect)
+        if not fit or (not fit.is_good and _lacks_the_images_rows(attempt, expect)):
             mismatch = causes.no_layout(exposure.panel, expect, attempt.overlaid)
             return replace(attempt, causes=(*attempt.causes, mismatch))
         attempt = self._played(choice, fit.setup)
@@ -142,6 +143,15 @@ def _spoilers(reading: Reading, setup: Setup, known: Known) -> tuple[tuple[Findi
     lost = sampling.undersampled(reading, columns.pins[Role.CLOCK].name, bits)
     lost = lost or (sampling.deglitched_away(reading, setup) if request.deglitch else None)
     return tuple(filter(None, [*found, lost])), not lost or bits is not None
+
+
+def _lacks_the_images_rows(attempt: Attempt, expect: "ImageLike") -> bool:
+    """Whether the overlaid pictures make up the image, which is then no enlarged copy of one."""
+    from ..picture.images import image_pixels
+
+    (height, width, _), panel = image_pixels(expect).shape, attempt.setup.target.panel
+    assert panel
+    return attempt.overlaid > 1 and width * height == attempt.overlaid * panel.width * panel.height
 
 
 def _rows_behind_stuck_lines(reading: Reading, attempt: Attempt) -> int | None:

@@ -151,7 +151,11 @@ def _checked(setup: Setup, known: Known, *, may_lack: bool = False) -> Setup:
         optional |= set(panel.row_ports * may_lack)
     for port in setup.tied_off:
         if port == DATA and not known.target:
-            cause = "no channel moves as data does, or has its usual name (for a panel, map lanes=)"
+            clock, latch = (known.channels.spelled(setup.found[role]) for role in (CLOCK, LATCH))
+            cause = (
+                f"with {clock} as the clock and {latch} as the latch, no channel moves as data "
+                "does, so this may be another bus, or a panel that needs --map lanes="
+            )
             raise known.channels.error(port, cause)
         if port not in optional:
             raise known.channels.error(port, f"no channel fits, or has a usual name for {port}")
