@@ -14,6 +14,7 @@ _SHOWN = 6
 _UNUSED_SHOWN = 16
 _DIGITS = 32
 _COMPARED = {"same": "matches", "tone": "the same but for tone", "different": "differs"}
+_PROVISOS = {"data_inverted": "the data inverted", "rows_reversed": "the rows reversed"}
 
 
 def print_summary(result: "Replay", *, verbose: bool = False) -> None:
@@ -22,7 +23,9 @@ def print_summary(result: "Replay", *, verbose: bool = False) -> None:
         print(f"unsure: {doubt}")
     print(_verdict(result))
     if result.comparison is not None:
-        print(f"image: {_COMPARED[result.comparison.verdict]}")
+        provisos = [_PROVISOS[each.rule] for each in result.findings if each.rule in _PROVISOS]
+        proviso = f", with {' and '.join(provisos)}" * bool(provisos)
+        print(f"image: {_COMPARED[result.comparison.verdict]}{proviso}")
     _print_findings(result.findings)
     print()
     print_table(_facts(result, verbose), indent="")

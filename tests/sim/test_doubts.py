@@ -302,8 +302,12 @@ def test_an_output_changes_neither_the_reading_nor_the_findings(edges, options, 
         (IMAGE.reshape(2, 8, 32, 3)[:, ::-1].reshape(IMAGE.shape), "rows_reversed"),
     ],
 )
-def test_a_layout_that_is_usually_a_bug_is_a_warning(image, rule, found):
-    result = found(Controller().show([image] * 3), expect=IMAGE)
+def test_a_layout_that_is_usually_a_bug_is_a_warning(image, rule, found, cli, tmp_path):
+    Image.fromarray(IMAGE).save(tmp_path / "meant.png")
+    path = write_vcd(tmp_path / "seen.vcd", edges := Controller().show([image] * 3))
+    out = cli("replay", path, "--expect", tmp_path / "meant.png")[1]
+    assert f"image: matches, with the {rule.replace('_', ' ')}" in out
+    result = found(edges, expect=IMAGE)
     assert (rules(result), result.ok, bool(result.comparison)) == ([rule], True, True)
 
 
@@ -331,6 +335,8 @@ def test_a_row_chips_pins_beat_a_counter_of_the_rows_and_go_by_their_own_names(f
     numbered = renamed(edges, {"dck": "D0", "rck": "D1", "sdi": "D2"})
     given = {"dck": "D0", "rck": "D1", "sdi": "D2"}
     assert found(numbered, panel="hub75-32x16-icnd2019", channels=given, expect=IMAGE).ok
+    with pytest.raises(InputError, match="dck is a row chip's input; give --rows icnd2019"):
+        found(numbered, channels=given)
 
 
 def test_the_levels_of_an_inverted_enable_are_those_of_the_pin(found):

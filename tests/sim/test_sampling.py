@@ -50,13 +50,28 @@ def traffic(data_at, latch_at=(-80, -60), *, pause=2, returns_to_zero=False):
 def test_data_that_is_sometimes_a_sample_late_follows_the_clock(engine, found):
     result = found(traffic(lambda n: -PERIOD + SAMPLE * (n % 5 == 0)), RATE, engine=engine)
     assert values(result) == WORDS and rules(result) == []
-    assert "taken to come second, as 0 like it" in hint(result, "data_on_clock_edge")
+    assert "taken to come second, as it moves 0 times" in hint(result, "data_on_clock_edge")
 
 
 def test_data_that_is_sometimes_a_sample_early_leads_it(found):
     result = found(traffic(lambda n: -SAMPLE * (n % 5 == 0)), RATE)
     assert values(result) == WORDS and rules(result) == []
     assert "taken to come first" in hint(result, "data_on_clock_edge")
+
+
+def test_a_narrow_majority_is_no_evidence(found):
+    def late_or_early(n):
+        return SAMPLE * (n % 7 < 3) - SAMPLE * (n % 7 > 4)
+
+    result = found(traffic(late_or_early), RATE)
+    assert "first, as nothing shows otherwise" in hint(result, "data_on_clock_edge")
+
+
+def test_lost_clocks_are_the_only_doubt(found):
+    edges = sampled(Controller().show([IMAGE] * 3), 110)
+    result = found(edges, "Acquisition with 12/12 channels at 9.090909 MHz")
+    (doubt,) = result.doubts
+    assert doubt.startswith("clocks were lost") and "undersampled" in rules(result)
 
 
 def test_evidence_late_in_the_capture_counts(found):

@@ -21,6 +21,7 @@ _ANSWERS = "miso", "cipo", "so", "do", "q7", "qh"
 
 
 class Doubt(Enum):
+    LOST_CLOCKS = auto()
     RIVAL = auto()
     LEFT_OVER = auto()
     UNEVEN_WORDS = auto()
@@ -48,6 +49,7 @@ class Outcome:
     overlaid: int
     """How many different pictures each row shows in turn."""
     is_modelled: bool
+    lost_clocks: bool
     fits_image: bool
 
 
@@ -68,6 +70,8 @@ def doubts(choice: Choice, known: Known, outcome: Outcome) -> list[Doubt]:
     # Lanes come in threes, but a dark one is not seen.
     odd_lanes = len(lanes) > _HUB75_LANES and len(lanes) % 3 if scan else len(lanes) > 1
     is_uneven = len(outcome.word_lengths) > 1 and not known.request.chain
+    if is_open and outcome.lost_clocks:  # every other doubt would follow from this one
+        return [Doubt.LOST_CLOCKS]
     holds = {
         Doubt.RIVAL: choice.rivals,
         Doubt.LEFT_OVER: outcome.left_over and (is_open or (known.panel and lanes_are_guessed)),

@@ -24,6 +24,8 @@ _PARTS = 6
 """Of a clock's cycle: at each edge, soon after it, and shortly before the next."""
 _SKEWED = 10
 """Changes in the clock's own sample for each late one, where the late ones are only skew."""
+_MAJORITY = 2
+"""Changes on one side of the clock for each on the other. Noise falls on both alike."""
 _ALIKE = 0.25
 """How far a time may be from the usual one, as a share of it, and still count as the same."""
 
@@ -45,6 +47,12 @@ class Beside(NamedTuple):
     before: int = 0
     ties: int = 0
     after: int = 0
+
+    @property
+    def leads(self) -> bool | None:
+        """Whether they come before the clock, if one side clearly has more."""
+        fewer, more = sorted((self.before, self.after))
+        return self.before > self.after if more > _MAJORITY * fewer else None
 
     @property
     def is_skew(self) -> bool:
@@ -159,11 +167,11 @@ class Beat:
         # It belongs in the pause beside that clock, if there is one.
         clocks = clock.count(edges)[clock.count(edges) != clock.count(edges - 1)]
         first, last = (share(clock.rests_after(clocks - n)) > 1 / 2 for n in (1, 0))
-        before, ties, after = clock.beside(edges)
-        if first != last or before != after:
-            return first if first != last else before > after
+        beside = clock.beside(edges)
+        if first != last or beside.leads is not None:
+            return first if first != last else beside.leads
         # A pulse that began between two clocks, and ends with the second, was not meant for it.
-        return True if ties and not is_rise and not clock.beside(others).ties else None
+        return True if beside.ties and not is_rise and not clock.beside(others).ties else None
 
     def _count(self, edges: Times, *, is_rise: bool) -> Indices:
         clock, counts = self.clock, self.clock.count(edges)

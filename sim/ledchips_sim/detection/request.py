@@ -142,6 +142,10 @@ class Known:
             roles |= {role: role for role in (*PORTS.values(), SERIAL_OUT, *LANES, *ROW_LINES)}
             usual = (*PORTS.values(), *LANES[:6], *ROW_LINES[:5], "lanes", "addr")
         if port not in roles:
+            for part in [] if self.target else parts():
+                if any(pin.name == port for pin in part.inputs):
+                    mend = f"give --rows {part.name.lower()} too, or --chip for such a chain alone"
+                    raise InputError(f"{port} is a row chip's input; {mend}")
             raise unknown_name("input", port, (*usual, "unused"))
         return roles[port]
 

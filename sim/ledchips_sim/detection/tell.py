@@ -17,8 +17,9 @@ from .scans import Scan
 
 _LENGTHS_SHOWN = 4
 _DOUBTS = {
+    Doubt.LOST_CLOCKS: "clocks were lost, so the size is a guess; sample faster, or give --panel",
     Doubt.RIVAL: "another reading fits nearly as well; give {this} for this one, or {others}",
-    Doubt.LEFT_OVER: "no role fits {left_over}; if that is unrelated, give {drop_left_over}",
+    Doubt.LEFT_OVER: "no role fits {left_over}; if unrelated to the LEDs, give {drop_left_over}",
     Doubt.UNEVEN_WORDS: (
         "the words are not of one length ({lengths}), so this may be no plain chain; "
         "if it is, give its --chain or --panel"
@@ -103,7 +104,10 @@ def doubts_told(
     enable = [reading.wires.get(ENABLE, Wire(None))]
     differences = _differences(known, [reading, *choice.rivals])
     this, *others = (shlex.join(known.channels.options(each)) for each in differences)
-    lengths = [f"{n:,} with {clocks} clocks" for clocks, n in outcome.word_lengths.most_common()]
+    lengths = [
+        f"{n:,} with {clocks} clock{'s' * (clocks != 1)}"
+        for clocks, n in outcome.word_lengths.most_common()
+    ]
     facts = {
         "this": this,
         "others": " or ".join(dict.fromkeys(others)),

@@ -40,6 +40,10 @@ class Attempt:
         exposure = self.done.exposure
         return exposure.exposed().overlaid if exposure and exposure.panel.rows > 1 else 1
 
+    @property
+    def lost_clocks(self) -> bool:
+        return bool(self.choice and sampling.has_lost_clocks(self.choice.best))
+
     def findings(self) -> list[Finding]:
         rules, exposure, others = self.done.rules, self.done.exposure, list(self.causes)
         if self.choice and exposure:

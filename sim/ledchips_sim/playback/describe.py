@@ -98,6 +98,7 @@ class Description:
             word_lengths=attempt.done.rules.word_lengths,
             overlaid=attempt.overlaid,
             is_modelled=not is_pwm_protocol(reading),
+            lost_clocks=attempt.lost_clocks,
             fits_image=self._fits_image,
         )
         found = doubts(choice, known, outcome)
@@ -161,9 +162,9 @@ class Description:
             )
         if like.family is Family.EDGE:
             return "the latch is high between the words, and rises after each"
-        return (
-            f"the latch is high over {beat.usual_under or 'none'} of a word's {beat.usual} clocks"
-        )
+        if not beat.usual_under:
+            return "the latch is a pulse between the words"
+        return f"the latch is high over {beat.usual_under} of a word's {beat.usual} clocks"
 
     def _assumptions(self, panel: Panel) -> Iterator[str]:
         reading, known, fit = self._reading, self._known, self._fit

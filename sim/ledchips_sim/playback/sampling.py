@@ -46,9 +46,7 @@ def ties(reading: Reading) -> list[Tie]:
     for edge, times in (Edge.RISE, beat.latch.rises), (Edge.FALL, beat.latch.falls):
         if (leads := beat.latch_leads(is_rise=edge is Edge.RISE)) is not None:
             beside = beat.clock.beside(times)
-            reason = "that is where the clock's words part"
-            if beside.before != beside.after and leads == (beside.before > beside.after):
-                reason = _votes(beside)
+            reason = _votes(beside) if beside.leads == leads else "that is where the words part"
             found.append(Tie(Order(Role.LATCH, edge, leads, leads and beside.is_skew), reason))
     return found
 
@@ -67,19 +65,19 @@ def _data_tie(clock: Clock, lanes: Sequence[Wave]) -> Tie:
         order = Order(Role.DATA, Edge.RISE, True, beside(lane.rises for lane in lanes).is_skew)
         return Tie(order, "the clock would otherwise read few of its pulses")
     votes = beside(lane.changes for lane in lanes)
-    reason = _votes(votes) if votes.before != votes.after else "nothing shows otherwise"
-    return Tie(Order(Role.DATA, Edge.CHANGE, votes.before >= votes.after), reason)
+    reason = _votes(votes) if votes.leads is not None else "nothing shows otherwise"
+    return Tie(Order(Role.DATA, Edge.CHANGE, votes.leads is not False), reason)
 
 
 def _votes(beside: Beside) -> str:
-    return f"{beside.before:,} like it are a sample before the clock and {beside.after:,} after"
+    return f"it moves {beside.before:,} times a sample before the clock, and {beside.after:,} after"
 
 
 def with_orders(findings: Iterable[Finding], reading: Reading) -> list[Finding]:
     """Those on changes in the clock's own sample, with the order that was taken, and why."""
     hints = {
         f"{order.role.name.lower()}_on_clock_edge": (
-            f"it moves in the clock's own sample, and is taken to come "
+            f"where it shares a sample with the clock, it is taken to come "
             f"{'first' if order.leads else 'second'}, as {reason}; sample faster to be sure"
         )
         for order, reason in ties(reading)
@@ -92,20 +90,24 @@ def with_orders(findings: Iterable[Finding], reading: Reading) -> list[Finding]:
     ]
 
 
-def undersampled(reading: Reading, pin: str, bits: int | None) -> Finding | None:
-    """`bits` is the length of a word, if the user gave it."""
+def has_lost_clocks(reading: Reading) -> bool:
     beat = reading.beat
     sample_ps = beat.clock.sample.period_ps
     if not sample_ps or len(beat.counts) < _FEWEST_WORDS:
-        return None
+        return False
     # A lost latch joins whole words, and a command is another length altogether.
     near = (2 * np.abs(beat.counts - beat.usual) < beat.usual) & (beat.counts != beat.usual)
     is_uneven = count(near) >= _FEWEST_WORDS - 1 and share(near) > _SOME
     at_the_limit = _one_sample_wide(beat.clock.wave, sample_ps) > _AT_THE_LIMIT
-    if not ((is_uneven and at_the_limit) or _outruns_clock(reading)):
-        return None
+    return (is_uneven and at_the_limit) or _outruns_clock(reading)
 
-    rate = clock_hz = 1e12 / sample_ps
+
+def undersampled(reading: Reading, pin: str, bits: int | None) -> Finding | None:
+    """`bits` is the length of a word, if the user gave it."""
+    if not has_lost_clocks(reading):
+        return None
+    beat = reading.beat
+    rate = clock_hz = 1e12 / reading.sample.period_ps
     if bits and bits > beat.usual:  # the bursts still last as long as they did
         gaps = np.diff(beat.clock.rises[:JUDGED])
         words = max(1, len(reading.enable.rises) / len(beat.ends)) if reading.enable else 1
