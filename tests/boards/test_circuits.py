@@ -113,7 +113,8 @@ def bench(circuit, *more, leds=5, board=3.3):
 
 def operating_points(part, style):
     """(circuit, its load, LED supply, mA): the default first, and the highest of all last."""
-    ranges = [current_range(other) for other in parts() if kind(other) == kind(part)]
+    rated = (other for other in parts() if other.drive or other.absolute_max_ma)
+    ranges = [current_range(other) for other in rated if kind(other) == kind(part)]
     most = max(high for _, high in ranges)
     currents = [None, *sorted({max(ma, 1) for low, high in ranges for ma in (low, high / 2, high)})]
     default = design_circuit(part, style)

@@ -78,6 +78,45 @@ def read_back():
     ]
 
 
+def times_of(pin, level, edges=EDGES):
+    return [time for time, *edge in edges if time and edge == [pin, level]]
+
+
+def with_pin(changes, edges=EDGES, but=None):
+    """One more channel, which starts low."""
+    pin = [(time, "D12", n % 2) for n, time in enumerate([0, *changes])]
+    return [*renamed([edge for edge in edges if edge[1] != but], NUMBERS), *pin]
+
+
+def frame_marker():
+    return times_of("c", 0)
+
+
+def plane_marker():
+    """It toggles as each word is latched, and the words are lit for 5 and 6 us in turn."""
+    edges = [edge for edge in Controller(planes=2).show([IMAGE] * 3) if edge[1] != "oe"]
+    latches = times_of("lat", 0, edges)
+    edges += [(0, "oe", 1), *((time + 1200, "oe", 0) for time in latches)]
+    edges += [(time + 3700 + 500 * (n % 2), "oe", 1) for n, time in enumerate(latches)]
+    return with_pin([time - 400 for time in latches[1:]], edges)
+
+
+def busy():
+    """High while the bits of a word go out."""
+    rises, falls = times_of("clk", 1), times_of("clk", 0)
+    return sorted([*(time - 150 for time in rises[::32]), *(time + 50 for time in falls[31::32])])
+
+
+def second_strobe():
+    """Long after a 74HC595's latch, which then passes for an enable."""
+    edges = [(0, "D2", 1), (0, "D3", 0)]
+    for start, word in zip(range(1000, 10**6, 100_000), WORDS, strict=False):
+        edges += later(chain_edges([word], names=("D0", "D1", "-")), start)
+        edges += [(start, "D2", 0), (start + 26_000, "D2", 1)]
+        edges += [(start + 40_000, "D3", 1), (start + 60_000, "D3", 0)]
+    return [edge for edge in edges if edge[1] != "-"]
+
+
 DOUBTS = {
     "no role fits D12": lambda: [*renamed(EDGES, NUMBERS), *square("D12", EDGES, 7_777)],
     "the row lines do not count": scattered,
@@ -90,12 +129,16 @@ DOUBTS = {
     "MISO may be a device's answer": lambda: chain_edges(names=("SCK", "MISO", "LAT")),
     "D1 may be a device's answer": read_back,
     "D06 may not select the rows": two_rows_and_one_lane,
-    "en may be an inner signal": lambda: in_a_design(
+    "en may not be the enable": lambda: in_a_design(
         held(chain_edges(names=("sck", "sdi", "lat")), en=1)
     ),
     "a b c may not select the rows": lambda: in_a_design(
         [(t + 3000 * (pin in "abc" and t > 0), pin, level) for t, pin, level in EDGES]
     ),
+    "D12 may be a marker and no row line, as the rows repeat": lambda: with_pin(frame_marker()),
+    "D12 may be a marker and no row line, as the rows' times differ": plane_marker,
+    "D12 may not be the enable": lambda: with_pin(busy(), but="oe"),
+    "D2 may not be the enable": second_strobe,
     "no channel moves as a lane does": lambda: renamed(
         held(EDGES, **dict.fromkeys(LANES, 1)), NUMBERS
     ),
@@ -130,6 +173,60 @@ def test_a_blinking_light_is_no_lane_even_if_it_falls_in_with_the_clock(found):
     blinks = [(time, "D12", n % 2) for n, time in enumerate([0, *rises[100::173]])]
     edges = [edge for edge in EDGES if edge[1] not in LANES[2:]]
     assert found([*renamed(edges, NUMBERS), *blinks]).unused == ("D12",)
+
+
+def test_debugging_pins_are_no_lanes(found):
+    ends = zip(times_of("c", 0), times_of("a", 1)[4::4], strict=False)
+    first_row = with_pin([*chain(*ends)])
+    two_lanes = with_pin(busy(), [edge for edge in EDGES if edge[1] not in LANES[2:]])
+    for edges in with_pin(busy()), first_row, two_lanes:
+        result = found(edges)
+        assert (result.unused, result.detected.rows) == (("D12",), 8)
+    assert result.doubts[0].endswith("map it as in --map lanes=D00,D01,D12")
+
+
+def test_a_stall_changes_no_role(found):
+    stall = times_of("oe", 0)[20]
+    edges = [(time + 5_000_000 * (time > stall), *rest) for time, *rest in EDGES]
+    result = found(renamed(edges, NUMBERS))
+    assert result.detected.sure and result.channels == found(renamed(EDGES, NUMBERS)).channels
+
+
+def test_a_lane_that_is_set_half_way_between_two_brief_clocks(found):
+    slow = [(10 * time, pin, level) for time, pin, level in EDGES if pin not in ("clk", "b2")]
+    rises = [10 * time for time in times_of("clk", 1)]
+    slow += [(0, "clk", 0), *((time + n * 200, "clk", 1 - n) for time in rises for n in (0, 1))]
+    bits = np.random.default_rng(1).integers(2, size=len(rises)).tolist()
+    slow += [(0, "b2", 0)]
+    slow += [(time - 910 + n % 2 * 20, "b2", bits[n]) for n, time in enumerate(rises)]
+    assert found(renamed(slow, NUMBERS)).unused == ()
+
+
+def test_the_row_lines_that_are_not_given_are_found_unless_all_were_listed(found):
+    edges = renamed(EDGES, NUMBERS)
+    result = found(edges, channels={"a": "D06"})
+    assert result.channels == found(edges).channels
+    assert any("interlaced" in text for text in result.detected.unknown)
+    listed = found(edges, channels={"addr": "D06,D07"})
+    assert (listed.detected.rows, listed.unused) == (4, ("D08",))
+
+
+def test_a_named_panel_doubts_a_spare_channel_while_it_lacks_a_lane(found):
+    result = found(renamed(EDGES, NUMBERS), panel="hub75-32x16", channels={"r1": "D00"})
+    assert "no role fits D01, D02, D03, D04, D05" in result.doubts[0]
+
+
+def test_with_no_lane_an_image_is_still_judged(found):
+    dark, lit = (renamed(held(EDGES, **dict.fromkeys(LANES, n)), NUMBERS) for n in (0, 1))
+    unprobed = [edge for edge in EDGES if edge[1] not in LANES]
+    assert not found(dark, expect=IMAGE).ok and not found(unprobed, expect=IMAGE).ok
+    assert found(dark, expect=IMAGE * 0, strict=True).ok
+    assert not found(lit, expect=IMAGE * 0, strict=True).ok
+
+
+def test_a_doubt_speaks_of_the_named_chips_ports(found):
+    (doubt,) = found(spi_with_an_answer(), chip="74hc595").doubts
+    assert doubt.endswith("--map ser=D1")
 
 
 def test_words_too_long_for_any_chain(found):

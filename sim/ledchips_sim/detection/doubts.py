@@ -5,15 +5,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from ledchips import RowScheme
+
 from ..signals.names import Kind, plain
 from . import priors
 from .choose import Choice
-from .measure import MOSTLY
-from .propose import Reading
+from .measure import MOSTLY, middle
+from .propose import HUB75_WIDTH, Reading
 from .request import CLOCK, DATA, ENABLE, LATCH, Known
 from .score import FEWEST_CLOCKS, PROOF_WORDS, as_lane, dark_at, follows_the_rise, is_a_pulse
 
-_HUB75_LANES = 6
+_MODULE_ROWS = 4
+"""Of a P10, the one common panel that is lit while its enable is high."""
 _LATE_LATCH = 4
 """How many times nearer to the next word than to its own a chain's latch may be."""
 _ANSWERS = "miso", "cipo", "so", "do", "q7", "qh"
@@ -29,6 +32,7 @@ class Doubt(Enum):
     UNPROVEN_ROWS = auto()
     UNPROVEN_ENABLE = auto()
     UNPROVEN_DATA = auto()
+    SPARE_LINE = auto()
     LINE_ORDER = auto()
     PART_OF_A_SCAN = auto()
     OVERLAID = auto()
@@ -48,6 +52,9 @@ class Outcome:
     """Start-up, cut words and commands apart."""
     overlaid: int
     """How many different pictures each row shows in turn."""
+    has_twin_halves: bool
+    """Whether the rows differ, but the second half of them shows what the first does."""
+    lacks_lanes: bool
     is_modelled: bool
     lost_clocks: bool
     fits_image: bool
@@ -66,15 +73,16 @@ def doubts(choice: Choice, known: Known, outcome: Outcome) -> list[Doubt]:
     lanes_are_guessed = not reading.guessed.isdisjoint(lanes)
     is_open = not outcome.is_named
     is_unseen = is_open and not outcome.fits_image
-    scan_is_open = scan and is_unseen and given.isdisjoint(scan.lines)
-    # Lanes come in threes, but a dark one is not seen.
-    odd_lanes = len(lanes) > _HUB75_LANES and len(lanes) % 3 if scan else len(lanes) > 1
+    scan_is_open = scan and is_unseen and not given >= scan.lines.keys()
+    # Lanes come in sixes, but a dark one is not seen.
+    odd_lanes = len(lanes) > HUB75_WIDTH and len(lanes) % HUB75_WIDTH if scan else len(lanes) > 1
+    may_be_a_lane = lanes_are_guessed or outcome.lacks_lanes
     is_uneven = len(outcome.word_lengths) > 1 and not known.request.chain
     if is_open and outcome.lost_clocks:  # every other doubt would follow from this one
         return [Doubt.LOST_CLOCKS]
     holds = {
         Doubt.RIVAL: choice.rivals,
-        Doubt.LEFT_OVER: outcome.left_over and (is_open or (known.panel and lanes_are_guessed)),
+        Doubt.LEFT_OVER: outcome.left_over and (is_open or (known.panel and may_be_a_lane)),
         Doubt.OTHER_PROTOCOL: is_open and not outcome.is_modelled,
         Doubt.UNEVEN_WORDS: is_open and outcome.is_modelled and is_uneven,
         Doubt.OVERLAID: is_open and outcome.overlaid > 1,
@@ -82,12 +90,13 @@ def doubts(choice: Choice, known: Known, outcome: Outcome) -> list[Doubt]:
         Doubt.UNPROVEN_ENABLE: is_unseen and not _enable_is_proven(choice),
         Doubt.UNPROVEN_DATA: is_unseen and not scan and not _data_is_proven(reading),
         Doubt.UNPROVEN_ROWS: scan_is_open and not _rows_are_proven(choice),
+        Doubt.SPARE_LINE: scan and scan_is_open and _has_spare_line(reading, outcome),
         Doubt.PART_OF_A_SCAN: scan and scan_is_open and not scan.goes_round,
         Doubt.LINE_ORDER: scan
         and (is_open or known.panel)
         and not (scan.in_order or outcome.fits_image),
         Doubt.ODD_LANES: is_unseen and lanes_are_guessed and odd_lanes,
-        Doubt.NO_LANES: is_unseen and not reading.lanes and not _is_surely_black(choice),
+        Doubt.NO_LANES: is_open and not reading.lanes and not _is_surely_black(choice),
     }
     return [doubt for doubt, is_so in holds.items() if is_so]
 
@@ -129,11 +138,30 @@ def _enable_is_proven(choice: Choice) -> bool:
     reading, wire = choice.best, choice.best.wires.get(ENABLE)
     hint = choice.labels.hint(wire.channel, Kind.ENABLE) if wire else None
     if wire and wire.channel and ENABLE in reading.guessed:
-        return not choice.labels.is_inner(wire.channel, reading.wires[LATCH].channel)
+        is_inner = choice.labels.is_inner(wire.channel, reading.wires[LATCH].channel)
+        return not (is_inner or _is_odd_enable(reading))
     if not (wire and hint and hint.tier and choice.labels.is_design):
         return True
     wave = reading.enable
     return dark_at(wave, reading.beat.loads) >= MOSTLY if wave else not reading.sample[wire].first
+
+
+def _is_odd_enable(reading: Reading) -> bool:
+    """A busy signal passes for an inverted enable, and a chip select for a chain's."""
+    if reading.scan:
+        return reading.enable_is_inverted and reading.scan.rows != _MODULE_ROWS
+    assert reading.enable
+    starts, stops = (~reading.enable).pulses()
+    is_brief = 2 * middle(stops - starts) < reading.beat.word_ps
+    return is_brief and dark_at(reading.enable, reading.beat.clock.rises) < 1 - MOSTLY
+
+
+def _has_spare_line(reading: Reading, outcome: Outcome) -> bool:
+    """A pin that toggles with each frame or each bit plane passes for one more address line."""
+    scan = reading.scan
+    assert scan
+    is_guessed = scan.scheme == RowScheme.BINARY and "a" in reading.guessed
+    return is_guessed and (outcome.has_twin_halves or bool(scan.unfair))
 
 
 def _rows_are_proven(choice: Choice) -> bool:
@@ -141,6 +169,6 @@ def _rows_are_proven(choice: Choice) -> bool:
     reading, scan = choice.best, choice.best.scan
     assert scan
     if "a" in reading.guessed:
-        return scan.rows > 2 or 2 * len(reading.lanes) > _HUB75_LANES
+        return scan.rows > 2 or 2 * len(reading.lanes) > HUB75_WIDTH
     is_lit = reading.enable and dark_at(reading.enable, scan.changes) < 1 / 2
     return not (choice.labels.is_design and is_lit)

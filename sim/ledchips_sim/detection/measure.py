@@ -22,6 +22,8 @@ _REACH = 3
 """Periods from a clock edge within which a change may be timed by that edge."""
 _PARTS = 6
 """Of a clock's cycle: at each edge, soon after it, and shortly before the next."""
+_SAME_WAIT = 1 / 8
+"""Of a period, either way. Firmware that sets six lanes in turn takes eight steps a clock."""
 _SKEWED = 10
 """Changes in the clock's own sample for each late one, where the late ones are only skew."""
 _MAJORITY = 2
@@ -109,7 +111,7 @@ class Clock:
             return Phase(0, 0, 0)
         near_by_chance = min(float(chance.sum()), 1)
         chance = chance / chance.sum()
-        locked = (seen / total - chance).clip(0).sum()
+        locked = max((seen / total - chance).clip(0).sum(), self._same_wait(times[near]))
         # The log of their likelihood under some unknown habit (a Dirichlet prior), and by chance.
         by_habit = sum(lgamma(n + 1 / _PARTS) - lgamma(1 / _PARTS) for n in seen.tolist())
         by_luck = float(seen @ np.log(chance.clip(1e-6))) + share(near) * total * log(
@@ -118,6 +120,12 @@ class Clock:
         nats = by_habit - lgamma(total + 1) - by_luck
         far_by_chance = max(1 - near_by_chance, 1 / JUDGED)
         return Phase(max(0, 1 - share(~near) / far_by_chance), float(locked), nats / log(2))
+
+    def _same_wait(self, times: Times) -> float:
+        """The share that are equally long before a rise, beyond chance: for a lopsided clock."""
+        waits = self.rises[self.count(times).clip(0, len(self.rises) - 1)] - times
+        slack = _SAME_WAIT * self.period + self.sample.period_ps
+        return share(np.abs(waits - middle(waits)) <= slack) - 2 * slack / self.period
 
     @cached_property
     def _chance(self) -> NDArray[np.float64]:

@@ -19,9 +19,7 @@ IN_A_PAUSE = 4.0  # the clock rests there, as a system clock never does
 STEADY_WIDTH = 1.5  # code makes it the same way each time, while an enable's width varies
 WHOLE_BYTES = 1.0  # chips are 8 or 16 bits wide
 TWIN = -6.0  # a clock or an enable too: another channel moves just so, as lanes often do
-BUSIER = (
-    1.0  # for twice the words or clocks: a row line ends every eighth word, a bar has few edges
-)
+BUSIER = 1.0  # for twice the words or clocks: a row line ends every eighth word, a bar has few
 USUAL_WORD = 64  # clocks; more are no further evidence
 TOO_SHORT = -12.0  # a word that no chip could take: enough to overrule both names
 
@@ -47,9 +45,8 @@ NO_DATA = -12.0  # with no scan either, nothing is left to suggest LEDs
 ROW_LINE = 4.0  # more than a lane, which follows the rows only by a fluke of the picture
 LOOSE_SCAN = 0.75  # a factor for each of: it never goes round; its order does not show
 ZIGZAG = 0.9  # a factor: only every second turn counts, which lanes among the lines can mimic
-FLIMSY_SCAN = (
-    0.6  # a factor for what chance often makes: two rows; a row clock's frame as the clock
-)
+FLIMSY_SCAN = 0.6  # a factor for what chance makes: two rows; a row clock's frame as the clock
+SKIPPED_ROWS = 0.15  # the share lost if no address were used: a frame's marker adds but one row
 
 # A name.
 USUAL_NAME = 4.0  # enough to settle what habits leave open, and no more

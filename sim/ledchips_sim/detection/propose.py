@@ -31,6 +31,9 @@ _MOST_BEATS, _MOST_OF_A_KIND = 6, 3
 _CLOCKLIKE = 8
 """Pulses of an enable for each word. One that only blanks has one or two."""
 
+HUB75_WIDTH = 6
+"""Lanes."""
+
 _points = attrgetter("points")
 
 
@@ -220,13 +223,15 @@ class _Proposer:
             scan = max(lines.scans(known.scheme), key=_points, default=None)
             scanned = replace(named, scan=scan, has_row_clock=bool(lines.pulsed))
             yield scanned.plus({}, scan.points if scan else 0)
-        if known.wires.keys().isdisjoint(ROW_LINES):
+        given = {role: wire for role, wire in known.wires.items() if role in ROW_LINES}
+        if not given:
             yield reading
-            free = (wire for wire, points in self._guesses(reading).items() if not points)
-            waves = {wire: sample[wire] for wire in free if not self._labels.has_twin(wire.channel)}
-            scans = (
-                Lines(beat, reading.enable, waves, named=False).scans(known.scheme) if waves else []
-            )
+        unnamed = (wire for wire, points in self._guesses(reading).items() if not points)
+        free = [wire for wire in unnamed if not self._labels.has_twin(wire.channel)]
+        if free and not known.has_all_lines:
+            waves = {wire: sample[wire] for wire in (*given.values(), *free)}
+            scans = Lines(beat, reading.enable, waves, named=False).scans(known.scheme)
+            scans = [scan for scan in scans if given.items() < scan.lines.items()]
             for scan in nlargest(_MOST_OF_A_KIND, scans, key=_points):
                 yield replace(reading, scan=scan).plus(scan.lines, scan.points, guessed=True)
 
@@ -248,10 +253,19 @@ class _Proposer:
             poor = (priors.NO_DATA + priors.CLEAR) * (self._as_lane(wire) < priors.CLEAR)
             yield self._with_lanes(reading.plus({DATA: wire}, guesses[wire] + poor, guessed=True))
         lanes = [wire for wire, points in fits.items() if points >= priors.CLEAR]
+        shaped = [wire for wire in lanes if score.moves_in_words(self._beat, self._sample[wire])]
+        lanes = [wire for wire in lanes if wire in shaped or self._is_plain_lane(wire, len(shaped))]
         room = len(self._known.panel.lanes) if self._known.panel else len(LANES)
         best = nlargest(room, lanes, key=fits.__getitem__)
         if len(best) > 1:
             yield self._with_lanes(reading.plus(self._in_places(best, room), 0, guessed=True))
+
+    def _is_plain_lane(self, wire: Wire, shaped: int) -> bool:
+        """A debugging pin also moves between words; but alone, and beside lanes with a picture."""
+        if not shaped or self._labels.has_twin(wire.channel):
+            return True
+        bits = self._sample[wire].at(self._beat.clock.rises)
+        return bool(shaped % HUB75_WIDTH and bits.any() and not bits.all())
 
     def _with_lanes(self, reading: Reading) -> Reading:
         """With their points, and any serial output that repeats the only one."""
@@ -273,6 +287,6 @@ class _Proposer:
         places = sorted(map(wires.index, lanes))
         span = wires[places[0] : places[-1] + 1]
         with_idle = [wire for wire in span if wire in lanes or not self._sample[wire].moves]
-        is_hub75 = 3 < len(lanes) < len(with_idle) <= min(room, 6) and with_idle == span
+        is_hub75 = 3 < len(lanes) < len(with_idle) <= min(room, HUB75_WIDTH) and with_idle == span
         roles = LANES[::3] if len(lanes) == 2 and room > 3 else LANES
         return dict(zip(roles, with_idle if is_hub75 else (wires[n] for n in places), strict=False))

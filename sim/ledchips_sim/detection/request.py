@@ -102,6 +102,7 @@ class Known:
         mapped = {key.strip().lower(): to for key, to in request.channels.items()}
         self.unused = channels.listed(mapped.pop("unused", ()))
         """The channels that are to have no role."""
+        self.has_all_lines = not mapped.keys().isdisjoint(("addr", "address"))
         row_part, scheme = request.row_logic()
         if chip := panel.row_part if panel else row_part:  # its pins may go by their own names
             pins = {pin.name: ROW_CHIP_PORTS[pin.role] for pin in chip.inputs}

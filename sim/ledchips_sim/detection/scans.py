@@ -27,6 +27,8 @@ _RARE = 8
 """What comes so many times less often than the rest is only start-up, or noise."""
 _UNFAIR = 1.6
 """One row is lit as long as another. A lane that follows the bit planes gives 2 or more."""
+_SLIGHTLY_UNFAIR = 1.05
+"""Too little to rule a line out, but a doubt if it holds for nearly every word."""
 _UNEVEN = 3
 """One row may have had two turns to another's one, and 13 rows are uneven on their lower lines."""
 _MIDDLE = 0.8
@@ -48,6 +50,8 @@ class Scan:
     in_order: bool = True
     """Whether the lines' order is known, from their names or from how they step."""
     fit: float = 1
+    unfair: tuple[Wire, ...] = ()
+    """The lines at whose two levels the rows are not lit for equally long."""
 
     @property
     def points(self) -> float:
@@ -129,7 +133,11 @@ class Lines:
         moving = sum(bool(self._toggles[line]) for line in lines)
         fit = priors.LOOSE_SCAN * moving / len(lines) if self._named else 1
         fit *= priors.ZIGZAG if lag == 2 else 1
-        return Scan(RowScheme.BINARY, rows, ports, goes_round, self._changes(lines), lag > 0, fit)
+        fit *= 1 if self._named else 1 - priors.SKIPPED_ROWS * (1 - rows / (1 << len(lines)))
+        often = (line for line in lines if self._toggles[line] > _RARE)
+        unfair = tuple(line for line in often if self._parts_the_times(line))
+        changes = self._changes(lines)
+        return Scan(RowScheme.BINARY, rows, ports, goes_round, changes, lag > 0, fit, unfair)
 
     def _addresses(self, *but: Wire) -> list[tuple[list[Wire], int]]:
         """Each is the lines of a number, from the lowest; with the lag that `_in_order` gives."""
@@ -144,7 +152,8 @@ class Lines:
         for impostor in None, *lines:  # a lane may pass for a line, and keep the real one out
             taken: list[Wire] = []
             for line in lines:
-                taken += [line] * (line != impostor and self._adds_rows(taken, line))
+                if line != impostor and self._adds_rows(taken, line):
+                    taken.append(line)
             found[tuple(taken)] = self._in_order(taken)
             if len(taken) == len(lines) and found[tuple(taken)][1]:
                 break
@@ -160,31 +169,41 @@ class Lines:
 
     def _is_level(self, line: Wire) -> bool:
         """Whether it moves only to select rows, and those at either level are lit as long."""
-        high, toggles = self._levels[line], self._toggles[line]
+        toggles = self._toggles[line]
         if not toggles or len(self._lasting(self._waves[line])) > 2 * toggles + 1:
             return False
-        means = self._lit[high].mean(), self._lit[~high].mean()
-        return toggles <= 2 or bool(max(means) < _UNFAIR * min(means))
+        return toggles <= 2 or self._unfairness(line) < _UNFAIR
+
+    def _unfairness(self, line: Wire) -> float:
+        """How many times as long the words are lit at one of its levels as at the other."""
+        # A stall, or a gap in the sample, counts as no more than a long bit plane.
+        high, lit = self._levels[line], self._lit.clip(1, np.quantile(self._lit, MOSTLY))
+        means = lit[high].mean(), lit[~high].mean()
+        return float(max(means) / min(means))
+
+    def _parts_the_times(self, line: Wire) -> bool:
+        high, ends = self._levels[line], (1 - MOSTLY, MOSTLY)
+        short, long = sorted(np.quantile(self._lit[at], ends).tolist() for at in (high, ~high))
+        return bool(long[0] > _SLIGHTLY_UNFAIR * short[1] + self._beat.clock.sample.period_ps)
 
     def _adds_rows(self, lines: Sequence[Wire], line: Wire) -> bool:
-        """Whether with it there are more, which all come as often, and it moves with the rest."""
+        """Whether with it there are more, which all come as often, and it moves with them."""
         number = self._number([*lines, line])
         # The first turn and the last may be cut short.
-        inner = number[
-            np.diff(number).astype(bool).argmax() + 1 : -1
-            - np.diff(number)[::-1].astype(bool).argmax()
-        ]
+        steps = np.diff(number) != 0
+        inner = number[steps.argmax() + 1 : -1 - steps[::-1].argmax()]
         words = np.bincount(inner if len(inner) else number)
-        is_even = np.quantile(words[words > 0], 1 - _IN_PLACE) * _UNEVEN >= np.quantile(
-            words[words > 0], _IN_PLACE
-        )
+        few, many = np.quantile(words[words > 0], (1 - _IN_PLACE, _IN_PLACE))
         rows = len(_usual(number))
-        if (
-            not is_even
-            or rows <= len(_usual(self._number(lines)))
-            or 2 ** len(lines) >= min(rows * (1 if _goes_round(number) else 2), MAX_ROWS)
-        ):
+        # A pin that marks the first row from the second scan on seems to add a row, at first.
+        is_long = len(_turns(number)) > 2 * rows
+        more, fewer = (n[is_long * len(n) // 2 :] for n in (number, self._number(lines)))
+        if many > _UNEVEN * few or len(_usual(more)) <= len(_usual(fewer)):
             return False
+        most_rows = min(rows * (1 if _goes_round(number) else 2), MAX_ROWS)
+        return 2 ** len(lines) < most_rows and self._moves_with(lines, line)
+
+    def _moves_with(self, lines: Sequence[Wire], line: Wire) -> bool:
         beat, enable = self._beat, self._enable
         slack = max(2 * beat.clock.period, _TOGETHER * beat.word_ps)
         changes = [self._lasting(self._waves[each])[:JUDGED] for each in (*lines, line)]
@@ -215,9 +234,8 @@ class Lines:
             steps = (np.abs(numbers[:, lag:] - numbers[:, :-lag]) == 1).sum(axis=1)
             # Each new scan starts with no step.
             expected = (len(turns) - lag) * (1 - lag / len(_usual(turns))) - lag
-            is_whole = not _goes_round(turns) or _usual(best := numbers[steps.argmax()])[-1] < len(
-                _usual(best)
-            )
+            rows = _usual(numbers[steps.argmax()])
+            is_whole = not _goes_round(turns) or rows[-1] < len(rows)
             if steps.max() >= MOSTLY * expected > 0 and lag < len(lines) and is_whole:
                 return [lines[n] for n in orders[steps.argmax()].argsort()], lag
         return [lines[n] for n in orders[numbers.max(axis=1).argmin()].argsort()], 0

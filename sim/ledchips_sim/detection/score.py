@@ -149,6 +149,10 @@ def _repeats(beat: Beat, wave: Wave) -> bool:
     return 0 < kinds <= _SMALL * beat.usual and clocks >= max(2 * kinds, FEWEST_CLOCKS)
 
 
+def moves_in_words(beat: Beat, wave: Wave) -> bool:
+    return bool(beat.places(wave.changes).any())
+
+
 def _roams(beat: Beat, wave: Wave) -> float:
     return min(1, (1 - beat.keeps_place(wave.changes)) / _SOME)
 

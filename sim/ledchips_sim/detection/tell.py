@@ -11,15 +11,18 @@ from .buses import other_bus
 from .choose import Choice
 from .doubts import Doubt, Outcome
 from .measure import count
-from .propose import Reading
+from .propose import HUB75_WIDTH, Reading
 from .request import CLOCK, DATA, ENABLE, LANES, LATCH, ROW_LINES, SERIAL_OUT, Known
 from .scans import Scan
+from .score import moves_in_words
 
 _LENGTHS_SHOWN = 4
 _DOUBTS = {
     Doubt.LOST_CLOCKS: "clocks were lost, so the size is a guess; sample faster, or give --panel",
     Doubt.RIVAL: "another reading fits nearly as well; give {this} for this one, or {others}",
-    Doubt.LEFT_OVER: "no role fits {left_over}; if unrelated to the LEDs, give {drop_left_over}",
+    Doubt.LEFT_OVER: (
+        "no role fits {left_over}; if unrelated to the LEDs, give {drop_left_over}{or_use}"
+    ),
     Doubt.UNEVEN_WORDS: (
         "the words are not of one length ({lengths}), so this may be no plain chain; "
         "if it is, give its --chain or --panel"
@@ -29,9 +32,13 @@ _DOUBTS = {
         "of {clocks} clocks and the latch high over {under}; if they are, give {this_pair}"
     ),
     Doubt.UNPROVEN_ROWS: "{lines} may not select the rows; give {these_lines} or {drop_lines}",
-    Doubt.UNPROVEN_ENABLE: "{enable} may be an inner signal; give {this_enable} or --map oe_n=0",
+    Doubt.UNPROVEN_ENABLE: "{enable} may not be the enable; give {this_enable} or {no_enable}",
     Doubt.UNPROVEN_DATA: (
         "{lanes} may be a device's answer, or unrelated; if it is data for LEDs, give {first_lane}"
+    ),
+    Doubt.SPARE_LINE: (
+        "{spare_line} may be a marker and no row line, as {spare_reason}; "
+        "give {these_lines}, or else {drop_spare_line}"
     ),
     Doubt.LINE_ORDER: (
         "the row lines do not count, so their order is a guess; "
@@ -47,11 +54,11 @@ _DOUBTS = {
     ),
     Doubt.ODD_LANES: (
         "{lanes} all move as data does, but {lanes_oddity}; "
-        "give the lanes as in {these_lanes}, or one chain's data as in {first_lane}"
+        "list those that are lanes as in {these_lanes}, or one chain's data as in {first_lane}"
     ),
     Doubt.NO_LANES: (
         "no channel moves as a lane does, and the lanes may be lit, misread or not probed; "
-        "give the lanes with --map lanes=, or --map lanes=0,0,0,0,0,0 if all are dark"
+        "give --map lanes=0,0,0,0,0,0 if all are dark, or else list their channels so"
     ),
     Doubt.OTHER_PROTOCOL: "these chips are not modelled, so the size is a guess; give --panel",
 }
@@ -96,7 +103,11 @@ def doubts_told(
         return shlex.join(["--map", f"{port}={names(known, wires, ',')}"])
 
     reading, beat = choice.best, choice.best.beat
-    if doubts and not outcome.is_named and (bus := other_bus(reading.sample, reading)):
+    if (
+        doubts
+        and not (outcome.is_named or known.request.chip)
+        and (bus := other_bus(reading.sample, reading))
+    ):
         yield f"{bus}; if it does drive LED chips, name them with --chip and --chain"
     pair = {role: reading.wires[role] for role in (CLOCK, LATCH)}
     lines = [Wire(wire.channel) for wire in reading.scan.lines.values()] if reading.scan else []
@@ -108,11 +119,18 @@ def doubts_told(
         f"{n:,} with {clocks} clock{'s' * (clocks != 1)}"
         for clocks, n in outcome.word_lengths.most_common()
     ]
+    dropped = sorted(known.unused)
+    # What is left over, in each role that has room for it.
+    uses = [option(known.port(ENABLE), outcome.left_over[:1])] * (ENABLE not in reading.wires)
+    if reading.scan and (room := -len(lanes) % HUB75_WIDTH):
+        uses.append(option("lanes", [*lanes, *outcome.left_over[:room]]))
+    spare = reading.scan.unfair if reading.scan and not outcome.has_twin_halves else lines[-1:]
     facts = {
         "this": this,
         "others": " or ".join(dict.fromkeys(others)),
         "left_over": names(known, outcome.left_over, ", "),
-        "drop_left_over": option("unused", [*sorted(known.unused), *outcome.left_over]),
+        "drop_left_over": option("unused", [*dropped, *outcome.left_over]),
+        "or_use": f"; if not, map it as in {' or '.join(uses)}" * bool(uses),
         "lengths": ", ".join(lengths[:_LENGTHS_SHOWN]) + ", ..." * (len(lengths) > _LENGTHS_SHOWN),
         "clock": names(known, [pair[CLOCK]]),
         "latch": names(known, [pair[LATCH]]),
@@ -121,16 +139,20 @@ def doubts_told(
         "under": beat.usual_under,
         "this_pair": shlex.join(known.channels.options(pair)),
         "enable": names(known, enable),
-        "this_enable": option(ENABLE, enable),
+        "this_enable": option(known.port(ENABLE), enable),
+        "no_enable": option("unused", [*dropped, *(each.channel or "" for each in enable)]),
         "lines": names(known, lines),
         "these_lines": option("addr", lines),
-        "drop_lines": option("unused", lines),
+        "drop_lines": option("unused", [*dropped, *lines]),
+        "spare_line": names(known, spare),
+        "spare_reason": "the rows repeat" if outcome.has_twin_halves else "the rows' times differ",
+        "drop_spare_line": option("unused", [*dropped, *spare]),
         "stretch": known.stretch(reading.sample),
         "overlaid": outcome.overlaid,
         "lanes": names(known, lanes),
         "lanes_oddity": "no panel has that many" if reading.scan else "nothing selects rows",
         "these_lanes": option("lanes", lanes),
-        "first_lane": option(DATA, lanes[:1]),
+        "first_lane": option(known.port(DATA), lanes[:1]),
     }
     yield from (_DOUBTS[doubt].format(**facts) for doubt in doubts)
 
@@ -144,7 +166,7 @@ def habits(
     """
     reading, beat, scan = choice.best, choice.best.beat, choice.best.scan
     lanes = [role for role in wires if role in (DATA, *LANES)]
-    in_words = any(beat.places(reading.sample[wires[role]].changes).any() for role in lanes)
+    in_words = any(moves_in_words(beat, reading.sample[wires[role]]) for role in lanes)
     bursts = "comes in bursts of" if beat.pauses >= 1 / 2 else "does not rest between words of"
     data = "data" if DATA in reading.wires and len(lanes) == 1 else "lanes"
     echoed = f"{names(known, reading.lanes.values())} {reading.serial_delay} clocks later"
@@ -183,7 +205,7 @@ def _enable_habit(reading: Reading) -> str:
 
 def _row_habit(scan: Scan) -> str:
     if scan.scheme == RowScheme.DIRECT:
-        return f"are {'high' if scan.lines['a'].inverted else 'low'} one at a time"
+        return "are low one at a time"
     if scan.scheme == RowScheme.SM5266:
         return f"clock {GROUP} bits for each of {scan.rows} rows"
     if scan.is_shifted:

@@ -4,6 +4,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ledchips import InputError, Role, RowScheme
 
 from ..detection.choose import Choice, choose
@@ -22,6 +24,9 @@ if TYPE_CHECKING:
     from ..picture.compare import Comparison
     from ..picture.images import ImageLike
 
+_SAME_LEVEL = 0.1
+"""Of full brightness: room for jitter, and for a row that the capture cuts short."""
+
 
 @dataclass(frozen=True)
 class Attempt:
@@ -39,6 +44,19 @@ class Attempt:
         """How many different pictures each row shows in turn."""
         exposure = self.done.exposure
         return exposure.exposed().overlaid if exposure and exposure.panel.rows > 1 else 1
+
+    @property
+    def has_twin_halves(self) -> bool:
+        """Whether the top row line changes nothing, though each of the others does."""
+        if not (exposure := self.done.exposure) or (rows := exposure.panel.rows).bit_count() != 1:
+            return False
+        light, row = exposure.exposed().light, np.arange(rows)
+        levels = light.lit / light.offered.clip(1)[:, None]
+        matters = [
+            not np.allclose(levels, levels[row ^ 1 << line], atol=_SAME_LEVEL)
+            for line in range(rows.bit_length() - 1)
+        ]
+        return len(matters) > 2 and all(matters[:-1]) and not matters[-1]
 
     @property
     def lost_clocks(self) -> bool:

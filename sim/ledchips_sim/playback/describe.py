@@ -90,6 +90,7 @@ class Description:
         self.lanes_are_guessed = lanes_are_guessed(reading, setup, known)
 
         aliases = known.channels.capture.aliases
+        panel = setup.target.panel
         excused = {aliases[name] for name in known.unused}
         left = (name for name in unused(attempt, known) if aliases[name] not in excused)
         outcome = Outcome(
@@ -97,6 +98,8 @@ class Description:
             left_over=[name for name in left if not choice.is_inner(name)],
             word_lengths=attempt.done.rules.word_lengths,
             overlaid=attempt.overlaid,
+            has_twin_halves=attempt.has_twin_halves,
+            lacks_lanes=bool(panel and {lane.port for lane in panel.lanes} & {*setup.tied_off}),
             is_modelled=not is_pwm_protocol(reading),
             lost_clocks=attempt.lost_clocks,
             fits_image=self._fits_image,
@@ -174,8 +177,9 @@ class Description:
         elif len(reading.lanes) < 6 and reading.guessed & reading.lanes.keys() and not fit:
             high = tell.names(known, idle_high(self._choice))
             yield (
-                "a lane that has no probe or never moves is not seen, so the panel may be taller "
-                f"or have more colours{f' (always high: {high})' * bool(high)}; give --expect"
+                "a lane or a row line with no probe, or that never moves, is not seen, so the "
+                "panel may be taller or have more colours"
+                f"{f' (always high: {high})' * bool(high)}; give --expect"
             )
         if len(panel.lanes) < 3 and reading.lanes and not fit:
             yield (
@@ -184,6 +188,17 @@ class Description:
             )
         if panel.row_scheme is RowScheme.DIRECT and "a" in reading.guessed and not fit:
             yield "traffic cannot tell which row is the top, so the first in the file is assumed"
+        is_counted = reading.scan and reading.scan.in_order and len(panel.row_ports) > 1
+        if (
+            panel.row_scheme is RowScheme.BINARY
+            and "a" in reading.guessed
+            and is_counted
+            and not fit
+        ):
+            yield (
+                "traffic cannot tell a scan in order from an interlaced one, so the "
+                "fastest row line is taken as the lowest; if the rows are mixed up, give --expect"
+            )
         if (still := [wire for wire in self._spare_lines() if wire.channel]) and not panel.row_part:
             yield (
                 f"{tell.names(known, still)} never move{'s' * (len(still) == 1)}; "

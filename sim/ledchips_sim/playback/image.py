@@ -40,6 +40,8 @@ def unprobed_lanes(reading: Reading, setup: Setup, known: Known) -> list[int]:
     """Those with no channel; unless the lanes are guesses, and idle channels may be dark ones."""
     assert setup.target.panel
     lanes = [n for n, lane in enumerate(setup.target.panel.lanes) if lane.port in setup.tied_off]
+    if len(lanes) == len(setup.target.panel.lanes):  # or nothing would be judged
+        return []
     waves = reading.sample.waves
     idle = [name for name, wave in waves.items() if not (wave.moves or name in reading.channels)]
     return [] if lanes_are_guessed(reading, setup, known) and len(idle) >= len(lanes) else lanes
