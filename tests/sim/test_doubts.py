@@ -175,6 +175,19 @@ def test_a_blinking_light_is_no_lane_even_if_it_falls_in_with_the_clock(found):
     assert found([*renamed(edges, NUMBERS), *blinks]).unused == ("D12",)
 
 
+def test_a_close_rival_is_a_doubt_with_an_option_for_each(cli, tmp_path):
+    """A pin that toggles after each word may select one of two rows, or be a second lane."""
+    edges = chain_edges(WORDS * 6)
+    edges += [(t + 100, "D3", n % 2) for n, t in enumerate([-100, *times_of("D2", 0, edges)])]
+    path = write_vcd(tmp_path / "in.vcd", edges)
+    first = cli("replay", path)[1].splitlines()[0]
+    assert first.startswith("unsure: another reading fits nearly as well")
+    options = re.search("give (.*) for this one, or (.*)", first).groups()
+    verdicts = [cli("replay", path, *shlex.split(each))[1] for each in options]
+    assert "1 lane and 2 scan rows" in verdicts[0] and "2 lanes and 1 scan row" in verdicts[1]
+    assert not any("another reading" in each for each in verdicts)
+
+
 def test_debugging_pins_are_no_lanes(found):
     ends = zip(times_of("c", 0), times_of("a", 1)[4::4], strict=False)
     first_row = with_pin([*chain(*ends)])
