@@ -84,7 +84,7 @@ def print_table(cases, scores):
             right, *others = (sum(map(counts, members)) for counts in COLUMNS.values())
             complete = sum(each.right and each.complete for each in members)
             doubts = f"{sum(map(is_needless_doubt, members))} of {complete}" if complete else ""
-            cells = group, len(members), f"{right} ({right / len(members):.0%})", *others, doubts
+            cells = group, len(members), f"{right} ({right / len(members):.1%})", *others, doubts
             print("|", " | ".join(map(str, cells)), "|")
 
 

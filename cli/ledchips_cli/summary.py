@@ -25,6 +25,8 @@ def print_summary(result: "Replay", *, verbose: bool = False) -> None:
     if result.comparison is not None:
         provisos = [_PROVISOS[each.rule] for each in result.findings if each.rule in _PROVISOS]
         proviso = f", with {' and '.join(provisos)}" * bool(provisos)
+        if unjudged := result.comparison.unjudged:
+            proviso += f"; not judged, for lack of a channel: {' '.join(unjudged)}"
         print(f"image: {_COMPARED[result.comparison.verdict]}{proviso}")
     _print_findings(result.findings)
     print()

@@ -237,6 +237,34 @@ def test_with_no_lane_an_image_is_still_judged(found):
     assert not found(lit, expect=IMAGE * 0, strict=True).ok
 
 
+@pytest.mark.parametrize("dead", [("r1",), ("b1", "b2"), LANES[3:]], ids=",".join)
+def test_only_the_dead_lanes_are_blamed(dead, found):
+    edges = held(EDGES, **dict.fromkeys(dead, 0))
+    shuffled = NUMBERS | dict(zip(LANES, ("D05", "D03", "D00", "D04", "D01", "D02"), strict=True))
+    for names in {}, shuffled:
+        (finding,) = found(renamed(edges, names), expect=IMAGE).findings
+        assert (finding.rule, finding.pin) == ("picture_differs", ",".join(dead))
+        assert finding.hint.startswith("the other lanes are right")
+
+
+def test_lanes_that_were_not_judged_are_named(cli, tmp_path):
+    Image.fromarray(IMAGE).save(tmp_path / "meant.png")
+    edges = renamed([edge for edge in EDGES if edge[1] not in LANES[1:]], NUMBERS)
+    out = cli("replay", write_vcd(tmp_path / "in.vcd", edges), "--expect", tmp_path / "meant.png")
+    assert "image: matches; not judged, for lack of a channel: g1 b1 r2 g2 b2" in out[1]
+
+
+@pytest.mark.parametrize("level", [0, 255])
+def test_a_dead_panel_is_no_negative(level, found):
+    edges = Controller().show([IMAGE * 0 + level] * 3)
+    assert rules(found(edges, expect=IMAGE * 0 + (255 - level))) == ["picture_differs"]
+
+
+def test_a_smoothly_enlarged_image_may_be_the_cause(found):
+    image = Image.fromarray(IMAGE).resize((128, 64), Image.Resampling.BICUBIC)
+    assert "enlarged smoothly" in found(EDGES, expect=image).findings[-1].hint
+
+
 def test_a_doubt_speaks_of_the_named_chips_ports(found):
     (doubt,) = found(spi_with_an_answer(), chip="74hc595").doubts
     assert doubt.endswith("--map ser=D1")

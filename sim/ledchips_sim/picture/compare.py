@@ -46,6 +46,8 @@ class Comparison:
     """Indexed [y, x]."""
     meant: Pixels
     seen: Pixels
+    unjudged: tuple[str, ...] = ()
+    """The lanes that have no channel."""
 
     @property
     def verdict(self) -> PictureVerdict:
@@ -88,8 +90,13 @@ def compare(
     seen = in_sent_order(panel, light.lit)
     match, mapping = Match(seen, meant, unsure_rows, unprobed_lanes), Mapping.of(panel)
     judgement = match.judge(mapping)
-    steps, left = explain(match, panel)
     marks = judgement.misplaced
+    # A dead lane would drag down the curve by which the others are judged.
+    dead = marks & ~seen.any(axis=(0, 2), keepdims=True)
+    others = Match(seen, meant, unsure_rows, [*unprobed_lanes, *{*np.nonzero(dead)[1].tolist()}])
+    is_dead = bool(dead.any() and seen.any() and not others.wrong(mapping).any())
+    steps, left = ([], 0) if is_dead else explain(match, panel)
+    marks = dead if is_dead else marks
     if not marks.any():
         marks = judgement.off_curve
     if steps and not marks.any():  # the mistake passed for a rising curve
@@ -101,7 +108,10 @@ def compare(
     if steps:
         judgement = match.judge(steps[-1].mapping)
     brightness = light.brightness(panel)
-    if left:
+    if is_dead:
+        hint = "the other lanes are right, but nothing is lit here; check the wires and the probes"
+        causes.append(Cause("picture_differs", _ports(panel, dead), hint))
+    elif left:
         causes.append(_what_differs(panel, mapping, judgement, light, bool(steps)))
     elif judgement.off_curve.any():
         causes.append(_tone_differs(panel, judgement, 255 * brightness.max()))
@@ -122,7 +132,8 @@ def compare(
         if negative.tone and not (negative.misplaced | negative.off_curve).any():
             doubts = f"; the picture is {'also ' * bool(steps)}{_NEGATIVE}{doubts}"
         findings[-1] = replace(findings[-1], hint=findings[-1].hint + doubts)
-    return Comparison(tuple(findings), differs, meant, encode(brightness, 1))
+    unjudged = tuple(panel.lanes[number].port for number in unprobed_lanes)
+    return Comparison(tuple(findings), differs, meant, encode(brightness, 1), unjudged)
 
 
 def _ports(panel: Panel, marks: Marks) -> str:

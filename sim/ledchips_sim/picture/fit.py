@@ -88,6 +88,8 @@ def best_fit(
 
     unsure_rows = exposed.incomplete if len(exposed.incomplete) < flat.rows else ()
     levels = {False: seen, True: np.maximum(exposed.light.offered[:, None, None] - seen, 0)}
+    # A panel that is all dark or all lit is dead, and not the negative of a plain image.
+    polarities = (False, True) if all(each.any() for each in levels.values()) else (False,)
 
     @cache
     def match_of(lanes: int, low: bool) -> Match:
@@ -96,7 +98,7 @@ def best_fit(
     options = []
     for layout in found:
         forwards = Mapping.of(layout.panel)
-        for low, backwards in product((False, True), (False, True)[: 1 + (flat.rows > 1)]):
+        for low, backwards in product(polarities, (False, True)[: 1 + (flat.rows > 1)]):
             match = match_of(len(layout.panel.lanes), low)
             mapping = forwards.taken(np.arange(flat.rows)[::-1], 0) if backwards else forwards
             likeness = match.likeness(mapping.taken(match.best_lanes(mapping), 1))

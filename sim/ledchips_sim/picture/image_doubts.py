@@ -33,6 +33,8 @@ def image_doubt(image: ImageLike, panel_size: tuple[int, int] | None = None) -> 
             f"{width}x{height} is the size of no usual panel, so if it is a screenshot or was "
             "resized, give the original, with one pixel an LED"
         )
+    elif panel_size and _is_blurred(pixels, *panel_size):
+        doubts.append("it was enlarged smoothly, which mixes the LEDs, so give the original")
     return f"; the image may be the cause: {'; and '.join(doubts)}" if doubts else ""
 
 
@@ -77,11 +79,21 @@ def _fits_a_panel(pixels: Pixels, panel_size: tuple[int, int] | None) -> bool:
     """As it is, or with each LED enlarged to a square or a disc of one colour."""
     for scale in range(1, max(MAX_SCALE, len(pixels) // 8) + 1):
         (height, spare_y), (width, spare_x) = (divmod(side, scale) for side in pixels.shape[:2])
-        if not (spare_y or spare_x) and ((width, height) == panel_size or _is_usual(width, height)):
-            middle, beside = scale // 2, max(scale // 2 - 1, 0)
-            if (pixels[middle::scale, middle::scale] == pixels[beside::scale, beside::scale]).all():
-                return True
+        is_panel = (width, height) == panel_size or _is_usual(width, height)
+        if is_panel and not (spare_y or spare_x or _is_blurred(pixels, width, height)):
+            return True
     return False
+
+
+def _is_blurred(pixels: Pixels, width: int, height: int) -> bool:
+    """Whether it is a multiple of that size, and some LED's middle is not of one colour."""
+    scale = len(pixels) // height
+    if pixels.shape[:2] != (scale * height, scale * width):
+        return False
+    middle, beside = scale // 2, max(scale // 2 - 1, 0)
+    return bool(
+        (pixels[middle::scale, middle::scale] != pixels[beside::scale, beside::scale]).any()
+    )
 
 
 def _is_usual(width: int, height: int) -> bool:

@@ -137,6 +137,8 @@ class Match:
         if len(lanes) <= _MOST_LANES_TO_PERMUTE:
             orders = np.array(list(permutations(lanes)))
             sums = gains[lanes, orders].sum(axis=1)
+            if 0 < len(probed := np.flatnonzero(self._sure.any(axis=(0, 2)))) < len(lanes):
+                sums = self._likenesses(mapping, probed, orders[:, probed])
             orders = orders[sums >= sums.max() - 1e-7]
             # Dark lanes fit anywhere, so take the order with the fewest kinds of mistake.
             kinds = sum(
@@ -153,6 +155,17 @@ class Match:
                 return order
             pair = list(np.unravel_index(swaps.argmax(), swaps.shape))
             order[pair] = order[pair[::-1]]
+
+    def _likenesses(self, mapping: Mapping, probed: Indices, parts: Indices) -> Floats:
+        """A correlation for each choice of the parts of the image that the probed lanes show."""
+        rows = self._sure.any(axis=(1, 2))
+        seen = self._seen_ranks[rows][:, probed]
+        meant = self._rank_of_level[self.meant(mapping)[rows]]
+        products = np.einsum("rab,rcb->ac", seen - seen.mean(), meant)[range(len(probed)), parts]
+        mean, square = ((meant**n).mean(axis=(0, 2))[parts].mean(axis=1) for n in (1, 2))
+        spread = np.sqrt((square - mean**2).clip(1e-9))
+        likenesses: Floats = products.sum(axis=1) / seen.size / spread
+        return likenesses
 
 
 def _rank_table(levels: Indices | Pixels, count: int) -> Floats:

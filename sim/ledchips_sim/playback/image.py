@@ -67,6 +67,11 @@ def fitted(
         fit = best_fit(panel, seen, exposed, image, unprobed, unordered=unordered)
         if fit is None:
             return None
+        # Lanes that were taken as dark but should be lit would hide the order of the others.
+        dark = [lane for lane in range(len(panel.lanes)) if not seen[:, lane].any()]
+        if fit.wrong and any_lanes and seen.any() and dark != unprobed:
+            without = best_fit(panel, seen, exposed, image, dark, unordered=unordered)
+            fit = without if without and not without.wrong else fit
         setup, steps, is_good, rival = setup.arranged(fit.layout), fit.steps, fit.is_good, fit.rival
     elif (any_lanes or any_lines) and (
         meant := unscaled(image, panel.width, panel.height)

@@ -100,6 +100,8 @@ class WordLengths:
     def _would_fit(self, clocks: int) -> str:
         datasheet, panel = self._chains.datasheet, self._target.panel
         chips, left_over = divmod(clocks, datasheet.width)
+        if clocks == 1:
+            return "a lone clock suggests noise, or a wrong channel as the latch"
         if panel:
             width, uneven = divmod(clocks * panel.width, panel.lane_width)
             if not uneven and not panel.wall:
