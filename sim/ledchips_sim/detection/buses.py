@@ -6,7 +6,7 @@ from itertools import permutations
 import numpy as np
 
 from . import priors
-from .measure import JUDGED, MOSTLY, middle, share
+from .measure import JUDGED, MOSTLY, distinct, middle, share
 from .propose import Reading
 from .sample import Sample, Wave
 from .score import PROOF_WORDS, as_lane
@@ -69,4 +69,4 @@ def _is_uart(wave: Wave, sample_ps: float) -> bool:
         return False
     bits = lows / lows[lows <= (1 + _BIT_SLACK) * lows.min() + sample_ps].mean()
     whole = (np.abs(bits - np.rint(bits)) < _BIT_SLACK) & (bits < _UART_BITS)
-    return share(whole) >= MOSTLY and len(np.unique(np.rint(bits[whole]))) >= PROOF_WORDS
+    return share(whole) >= MOSTLY and distinct(np.rint(bits[whole])) >= PROOF_WORDS

@@ -209,7 +209,7 @@ class Beat:
 
     @cached_property
     def kinds_of_pulse(self) -> int:
-        return len(np.unique(self.under))
+        return distinct(self.under)
 
     @property
     def is_chip_select(self) -> bool:
@@ -297,6 +297,11 @@ def most_common(values: NDArray[Any]) -> tuple[int, float]:
 
 def middle(values: NDArray[Any]) -> int:
     return int(np.sort(values)[len(values) // 2]) if len(values) else 0
+
+
+def distinct(values: NDArray[Any]) -> int:
+    """How many different values there are."""
+    return count(np.diff(np.sort(values)) != 0) + bool(len(values))
 
 
 def count(marks: Marks) -> int:

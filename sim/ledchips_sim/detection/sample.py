@@ -60,8 +60,10 @@ class Wave:
     def is_twin(self, other: "Wave") -> bool:
         """Whether they move as one, at either level, but for a pulse that one makes in reset."""
         count = max(len(self.changes), len(other.changes))
+        if not (self.moves and other.moves) or self.changes[-1] != other.changes[-1]:
+            return False
         count -= 2 * (count >= 4)
-        return self.moves and np.array_equal(self.changes[-count:], other.changes[-count:])
+        return np.array_equal(self.changes[-count:], other.changes[-count:])
 
 
 STILL = Wave(False, np.empty(0, np.int64))

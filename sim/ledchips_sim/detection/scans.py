@@ -14,7 +14,7 @@ from ..capture.channels import Wire
 from ..signals.edges import Indices
 from ..signals.trace import Times
 from . import priors
-from .measure import JUDGED, MOSTLY, Beat, count, middle, most_common, nearest, share
+from .measure import JUDGED, MOSTLY, Beat, count, distinct, middle, most_common, nearest, share
 from .request import ROW_CHIP, ROW_LINES, Wires
 from .sample import Wave
 from .score import PROOF_WORDS, dark_at
@@ -278,7 +278,7 @@ class Lines:
         seen, goes_round = _usual(row), _goes_round(row)
         rows = len(seen)
         if not goes_round:  # the rows before the first mark may be those that are missing after it
-            rows = max(int(seen.max()) + 1, len(np.unique(last_clock[~known])))
+            rows = max(int(seen.max()) + 1, distinct(last_clock[~known]))
             rows += -rows % GROUP
         has_two_marks = share(last_clock[latest > 0] - marks[latest[latest > 0] - 1] < rows)
         if rows < 2 or np.ptp(seen) >= 2 * rows or has_two_marks > 1 - MOSTLY:
@@ -317,7 +317,7 @@ def _turns(values: Indices) -> Indices:
 def _goes_round(values: Indices) -> bool:
     """One value that comes again in a long scan may be a stray."""
     turns = _turns(values)
-    return len(turns) > len(np.unique(turns)) + (len(turns) > 4)
+    return len(turns) > distinct(turns) + (len(turns) > 4)
 
 
 def _usual(values: Indices) -> Indices:

@@ -4,7 +4,18 @@ import numpy as np
 
 from ..signals.trace import Times
 from . import priors
-from .measure import JUDGED, MOSTLY, Beat, Clock, count, middle, nearest, share, steadiness
+from .measure import (
+    JUDGED,
+    MOSTLY,
+    Beat,
+    Clock,
+    count,
+    distinct,
+    middle,
+    nearest,
+    share,
+    steadiness,
+)
 from .sample import Wave
 
 FEWEST_CLOCKS = 4
@@ -134,7 +145,7 @@ def _keeps_phase(beat: Beat, wave: Wave, *, has_twin: bool = False) -> float:
     if bits > -_PROOF_BITS[0] and (has_twin or _repeats(beat, wave)):
         proven = 1
     # The changes of one burst, such as a button's bounce, are not so many proofs.
-    words = len(np.unique(np.searchsorted(beat.ends, wave.changes[: 4 * JUDGED])))
+    words = distinct(np.searchsorted(beat.ends, wave.changes[: 4 * JUDGED]))
     spread = min(1, words / min(PROOF_WORDS, beat.alike or 1))
     spread = 1 if has_twin or bits > _BURST_BITS else spread
     return min(1, 2 * near) * proven * spread**3
@@ -144,8 +155,8 @@ def _repeats(beat: Beat, wave: Wave) -> bool:
     """Whether it changes at a few places in mid-word again and again, as for a dot or a bar."""
     changes = wave.changes[:JUDGED]
     places = beat.places(changes)
-    clocks = len(np.unique(beat.clock.count(changes[places > 0])))
-    kinds = len(np.unique(places[places > 0]))
+    clocks = distinct(beat.clock.count(changes[places > 0]))
+    kinds = distinct(places[places > 0])
     return 0 < kinds <= _SMALL * beat.usual and clocks >= max(2 * kinds, FEWEST_CLOCKS)
 
 
