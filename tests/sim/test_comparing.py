@@ -157,6 +157,29 @@ def test_a_panel_that_is_all_lit_is_no_image_though_the_image_has_no_black():
     assert held(NOISE | 255, NOISE | 1).verdict == "different"
 
 
+TEXT = np.uint8(np.where(card(32, 8)[..., :1], [255, 128, 0], [0, 0, 60]))
+PASTEL = NOISE // 2 + 128
+
+
+@pytest.mark.parametrize(
+    ("shown", "image"),
+    [
+        (painted(TEXT, np.s_[..., 2], 255), TEXT),
+        (grey(TEXT.mean(axis=2)), TEXT),
+        (painted(PASTEL, np.s_[..., 1], 255), PASTEL),
+    ],
+    ids=["blue stuck on", "grey", "green stuck on"],
+)
+def test_a_wrong_colour_is_no_fault_of_tone(shown, image):
+    assert held(shown, image).verdict == "different"
+
+
+def test_rounding_does_not_excuse_swapped_colours_in_a_flag():
+    flag = np.uint8([[0, 85, 164], [255, 255, 255], [239, 65, 53]])[X // 11]
+    assert held(gamma(flag), flag)
+    assert rules(held(gamma(flag)[..., [0, 2, 1]], flag)) == ["colors_swapped"]
+
+
 def test_a_shift_by_half_is_still_named():
     assert "16 columns" in str(held(np.roll(NOISE, 16, axis=1), NOISE))
 
@@ -304,7 +327,8 @@ FRAMES = {"save_all": True, "append_images": [Image.fromarray(255 - NOISE)]}
         ("a.webp", {}, ["a lossy WebP"]),
         ("a.webp", FRAMES, ["a lossy WebP", "animated"]),
         ("a.webp", FRAMES | {"lossless": True}, ["animated"]),
-        ("a.gif", FRAMES, ["animated"]),
+        ("a.gif", FRAMES, ["a GIF", "animated"]),
+        ("a.gif", {}, ["a GIF"]),
         ("a.png", FRAMES, ["animated"]),
         ("a.webp", {"lossless": True}, []),
         ("a.png", {}, []),
@@ -317,7 +341,9 @@ def test_a_lossy_or_animated_image_may_be_the_cause(name, options, said, tmp_pat
         assert str(held(NOISE * 0, opened)) == hint
         assert held(np.asarray(opened.convert("RGB")), opened)
     assert ("the image may be the cause" in hint) == bool(said)
-    assert [each for each in ("a JPEG", "a lossy WebP", "animated") if each in hint] == said
+    assert [
+        each for each in ("a JPEG", "a GIF", "a lossy WebP", "animated") if each in hint
+    ] == said
 
 
 def test_an_image_of_no_panels_size_may_be_the_cause():

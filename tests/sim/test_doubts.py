@@ -262,7 +262,8 @@ def test_a_dead_panel_is_no_negative(level, found):
 
 def test_a_smoothly_enlarged_image_may_be_the_cause(found):
     image = Image.fromarray(IMAGE).resize((128, 64), Image.Resampling.BICUBIC)
-    assert "enlarged smoothly" in found(EDGES, expect=image).findings[-1].hint
+    hint = found(EDGES, expect=image).findings[-1].hint
+    assert "it is 128x64 and the panel 32x16, so if it was enlarged smoothly" in hint
 
 
 def test_a_doubt_speaks_of_the_named_chips_ports(found):
@@ -316,6 +317,8 @@ def test_address_lines_with_no_probe(probed, found):
     assert f"each row shows {8 >> len(probed)} pictures in turn" in found(edges).doubts[0]
     (finding,) = found(edges, expect=IMAGE).findings
     assert "address lines may be missing" in finding.hint and "controller" not in finding.hint
+    (finding,) = found(edges, panel="hub75-32x16").findings
+    assert f"no channel is {'b or ' * (probed == 'a')}c, so probe every address" in finding.hint
 
 
 def test_a_black_picture_is_sure_where_idle_probes_are_low(found):
@@ -431,6 +434,12 @@ def test_an_output_changes_neither_the_reading_nor_the_findings(edges, options, 
 
     drawn, with_outputs = report(picture=True, keep_frames=True, vcd=tmp_path / "out.vcd")
     assert with_outputs == report()[1] and drawn.view.pixels().any()
+
+
+def test_a_chain_too_long_to_draw_still_gets_its_summary(cli, tmp_path):
+    path = write_vcd(tmp_path / "in.vcd", chain_edges([w << 1100 | w for w in WORDS[:4]], 1152))
+    status, out, err = cli("replay", path, "--png", tmp_path / "seen.png")
+    assert (status, out) == cli("replay", path)[:2] and "the chain cannot be drawn" in err
 
 
 @pytest.mark.parametrize(

@@ -74,6 +74,26 @@ def test_lost_clocks_are_the_only_doubt(found):
     assert doubt.startswith("clocks were lost") and "undersampled" in rules(result)
 
 
+@pytest.mark.parametrize(("lost", "is_said"), [(range(5 * 16, 7 * 16), True), ((), False)])
+def test_whole_words_of_clocks_may_fall_between_the_samples(lost, is_said, found):
+    edges = traffic(lambda _: -50)
+    clocks = [edge for edge in edges if edge[0] and edge[1] == "clk"]
+    missed = {edge for n, edge in enumerate(clocks) if n // 2 in lost}
+    result = found([edge for edge in edges if edge not in missed], RATE)
+    assert ("undersampled" in rules(result), result.detected.sure) == (is_said, not is_said)
+
+
+def test_words_of_several_whole_bytes_were_not_undersampled(found):
+    edges, now = [(0, pin, 0) for pin in ("clk", "sdi", "lat")], 100
+    for length in [32, 32, 24, 32, 40] * 4:
+        for bit in range(length):
+            edges += [(now, "sdi", bit % 3 // 2), (now + 10, "clk", 1), (now + 20, "clk", 0)]
+            now += 30
+        edges += [(now + 50, "lat", 1), (now + 100, "lat", 0)]
+        now += 200
+    assert rules(found(edges, RATE)) == ["latch_count"]
+
+
 def test_evidence_late_in_the_capture_counts(found):
     result = found(traffic(lambda n: -PERIOD + SAMPLE * (n > 600)), RATE)
     assert values(result) == WORDS

@@ -308,5 +308,9 @@ def count(marks: Marks) -> int:
     return int(np.count_nonzero(marks))
 
 
+def most(marks: Marks) -> bool:
+    return 2 * count(marks) > len(marks)
+
+
 def share(marks: Marks) -> float:
     return count(marks) / len(marks) if len(marks) else 0.0

@@ -13,6 +13,8 @@ _MODULES = (8, 4), (40, 20), (26, 26)
 """Usual panels are made of these, as 64x32, 80x40 and 104x52 are."""
 _LARGEST_PANEL = 512, 256
 _WEBP_HEADER = 12
+_ROOMY_PALETTE = 128
+"""Colours. A GIF with more may have been cut down to its 256."""
 
 
 def image_doubt(image: ImageLike, panel_size: tuple[int, int] | None = None) -> str:
@@ -34,7 +36,10 @@ def image_doubt(image: ImageLike, panel_size: tuple[int, int] | None = None) -> 
             "resized, give the original, with one pixel an LED"
         )
     elif panel_size and _is_blurred(pixels, *panel_size):
-        doubts.append("it was enlarged smoothly, which mixes the LEDs, so give the original")
+        doubts.append(
+            f"it is {width}x{height} and the panel {panel_size[0]}x{panel_size[1]}, so if it was "
+            "enlarged smoothly, give the original; if not, check the controller's size"
+        )
     return f"; the image may be the cause: {'; and '.join(doubts)}" if doubts else ""
 
 
@@ -59,6 +64,8 @@ def _lossy_kind(image: Image.Image) -> str | None:
         if not (path := Path(os.fsdecode(getattr(image, "filename", "")))).is_file():
             return "a WebP and may be a lossy one"
         return "a lossy WebP" if _is_lossy_webp(path) else None
+    if image.format == "GIF" and not image.getcolors(_ROOMY_PALETTE):
+        return "a GIF with a crowded palette"
     if "jpeg" in str(image.info.get("compression")):
         return "a TIFF that holds a JPEG"
     return _LOSSY.get(image.format or "")

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..signals.edges import Indices
 from .light import Floats
-from .tone import LEVELS, Marks, Tone, slack
+from .tone import LEVELS, WIDEST_CODE, Marks, Tone, slack
 
 _NEARLY_BLACK = 2
 """The highest level that a wholly dark panel may be showing."""
@@ -72,7 +72,9 @@ def judge(leds: Leds) -> Judgement:
     wrong = _blank(tone)
     if off_curve.any():
         sound = _recognisable(tone)
-        wrong |= black & ~(proven & sound)
+        # A bit plane that is always on lights every colour's black, and a stuck lane only its own.
+        wrong |= black & ~(proven & sound & black[tone.level == 0].all())
+        wrong |= _stuck_on(tone)
         wrong |= tone.strays(falls * ~_of_tone(tone, falls, proven, sound))
     is_plain = not proven[tone.level > 0].any()
     misplaced = uneven | dead | wrong[entry]
@@ -100,6 +102,15 @@ def _blank(tone: Tone) -> Marks:
         elif np.ptp(shown) <= slack(shown).max():
             blank[its] = level < level.max() - half
     return blank
+
+
+def _stuck_on(tone: Tone) -> Marks:
+    """A colour that is at full brightness for levels that even two bits would have told apart."""
+    stuck = np.zeros(len(tone.level), bool)
+    for its in tone.each_color():
+        if (1 - tone.shown[its] <= slack(tone.shown[its])).all():
+            stuck[its] = tone.level[its] < tone.level[its].max() - WIDEST_CODE
+    return stuck
 
 
 def _recognisable(tone: Tone) -> Marks:

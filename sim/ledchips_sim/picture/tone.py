@@ -15,6 +15,8 @@ _SLACK, _SLACK_SHARE = 3 / 255, 0.04
 """Of the brightest LED, and of an LED's own brightness: for a capture's jitter and rounding."""
 _COARSEST_STEP = 1 / 3
 """That of two bits, which is what blue gets in 8-bit colour."""
+WIDEST_CODE = LEVELS // 4
+"""The levels that two bits show alike. Rounding reverses none that are farther apart."""
 _SHADES = 32
 """Brightnesses are rounded to this many before they are counted, so that jitter adds few."""
 
@@ -59,8 +61,9 @@ class Tone(NamedTuple):
         for its in self.each_color():
             if shades := np.count_nonzero(np.unique(np.rint(self.shown[its] * _SHADES))):
                 step[its] = min(1 / shades, _COARSEST_STEP)
+        is_near = np.abs(np.subtract.outer(self.level, self.level)) < WIDEST_CODE
         rounding = np.maximum.outer(step, step) * np.not_equal.outer(self.color, self.color)
-        allowed = np.add.outer(slack(self.shown), slack(self.shown)) + rounding
+        allowed = np.add.outer(slack(self.shown), slack(self.shown)) + rounding * is_near
         fall = np.subtract.outer(self.shown, self.shown)
         falls: Floats = fall * (np.less_equal.outer(self.level, self.level) & (fall > allowed))
         return falls

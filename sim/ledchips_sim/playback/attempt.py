@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from math import prod
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,13 +17,12 @@ from ..models.history import EVER
 from ..picture.flicker import flicker
 from ..rules.findings import Finding, Severity
 from . import causes, sampling
-from .image import Fitted, fitted, unprobed_lanes
+from .image import Expected, Fitted, fitted, no_layout, unprobed_lanes, unusual_layout
 from .play import Options, Pass, play
 from .setup import Setup, set_up, set_up_rows_alone
 
 if TYPE_CHECKING:
     from ..picture.compare import Comparison
-    from ..picture.images import ImageLike
 
 _SAME_LEVEL = 0.1
 """Of full brightness: room for jitter, and for a row that the capture cuts short."""
@@ -72,7 +72,7 @@ class Attempt:
 
 
 class Attempts:
-    def __init__(self, known: Known, options: Options, expect: "ImageLike | None") -> None:
+    def __init__(self, known: Known, options: Options, expect: Expected | None) -> None:
         self._known, self._options, self._expect = known, options, expect
         self._last: tuple[object, Pass] | None = None
 
@@ -107,12 +107,8 @@ class Attempts:
         return self._attempt(choice)
 
     def _attempt(self, choice: Choice) -> Attempt:
-        known, reading, expect, size = self._known, choice.best, self._expect, None
-        if expect is not None:
-            from ..picture.images import image_pixels  # not before it is needed, with Pillow
-
-            height, width, _ = image_pixels(expect).shape
-            size = width, height
+        known, reading, expect = self._known, choice.best, self._expect
+        size = expect.size if expect else None
         attempt = self._played(choice, set_up(reading, known, image_size=size, as_panel=bool(size)))
         if rows := _rows_behind_stuck_lines(reading, attempt):
             attempt = self._played(choice, set_up(reading, known, image_size=size, rows=rows))
@@ -132,22 +128,25 @@ class Attempts:
             )
         return Attempt(choice, setup, self._last[1], spoilers, has_picture)
 
-    def _compared(self, choice: Choice, attempt: Attempt, expect: "ImageLike") -> Attempt:
+    def _compared(self, choice: Choice, attempt: Attempt, expect: Expected) -> Attempt:
         from ..picture.compare import compare
 
         if not (exposure := attempt.done.exposure):  # it cannot pass unseen
             errors = (replace(cause, severity=Severity.ERROR) for cause in attempt.causes)
             return replace(attempt, causes=tuple(errors))
-        fit = fitted(choice.best, attempt.setup, self._known, exposure.exposed(), expect)
-        if not fit or (not fit.is_good and _lacks_the_images_rows(attempt, expect)):
-            mismatch = causes.no_layout(exposure.panel, expect, attempt.overlaid)
+        fit = fitted(choice.best, attempt.setup, self._known, exposure.exposed(), expect.pixels)
+        # Where the overlaid pictures make up the image, it is no enlarged copy of one of them.
+        leds = attempt.overlaid * exposure.panel.width * exposure.panel.height
+        lacks_rows = attempt.overlaid > 1 and prod(expect.size) == leds
+        if not fit or (lacks_rows and not fit.is_good):
+            mismatch = no_layout(exposure.panel, expect, attempt.overlaid)
             return replace(attempt, causes=(*attempt.causes, mismatch))
         attempt = self._played(choice, fit.setup)
         assert attempt.done.exposure
         panel, exposed = attempt.done.exposure.panel, attempt.done.exposure.exposed()
         unprobed = unprobed_lanes(choice.best, fit.setup, self._known)
-        comparison = compare(panel, exposed.light, expect, exposed.incomplete, unprobed)
-        more = *comparison.findings, *causes.unusual_layout(fit.setup.arrangement, unprobed)
+        comparison = compare(panel, exposed.light, expect.image, exposed.incomplete, unprobed)
+        more = *comparison.findings, *unusual_layout(fit.setup.arrangement, unprobed)
         return replace(attempt, causes=(*attempt.causes, *more), fit=fit, comparison=comparison)
 
 
@@ -165,15 +164,6 @@ def _spoilers(reading: Reading, setup: Setup, known: Known) -> tuple[tuple[Findi
     lost = sampling.undersampled(reading, columns.pins[Role.CLOCK].name, bits)
     lost = lost or (sampling.deglitched_away(reading, setup) if request.deglitch else None)
     return tuple(filter(None, [*found, lost])), not lost or bits is not None
-
-
-def _lacks_the_images_rows(attempt: Attempt, expect: "ImageLike") -> bool:
-    """Whether the overlaid pictures make up the image, which is then no enlarged copy of one."""
-    from ..picture.images import image_pixels
-
-    (height, width, _), panel = image_pixels(expect).shape, attempt.setup.target.panel
-    assert panel
-    return attempt.overlaid > 1 and width * height == attempt.overlaid * panel.width * panel.height
 
 
 def _rows_behind_stuck_lines(reading: Reading, attempt: Attempt) -> int | None:

@@ -1,7 +1,6 @@
 """Faults that show in how the traffic is made, and in no single edge."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -12,13 +11,9 @@ from ..detection.propose import Reading
 from ..detection.request import ENABLE, LANES, LATCH, ROW_CHIP, Known
 from ..detection.score import MOST_UNDER_A_LATCH, PROOF_WORDS
 from ..picture.exposure import Exposure
-from ..picture.layouts import Arrangement
 from ..picture.view import rows_text
 from ..rules.findings import Finding, Severity
 from .stand_ins import row_chip
-
-if TYPE_CHECKING:
-    from ..picture.images import ImageLike
 
 _PWM_WORDS = 8
 _PWM_COMMANDS = 6
@@ -78,7 +73,11 @@ def panel_mismatch(reading: Reading, known: Known) -> Finding | None:
         return None
     pins = [LATCH] * (bits != panel.lane_width)
     pins += panel.row_ports * ((scheme, rows) != (named, panel.rows))
-    hint = f"the traffic has {', and '.join(facts)}; {_fitting(panel, bits, rows, scheme)}"
+    mend = _fitting(panel, bits, rows, scheme)
+    missing = [line for line in panel.row_ports if line not in reading.wires]
+    if missing and scheme == named == RowScheme.BINARY:
+        mend = f"no channel is {' or '.join(missing)}, so probe every address line; or else {mend}"
+    hint = f"the traffic has {', and '.join(facts)}; {mend}"
     return cause("panel_mismatch", ",".join(pins) or LATCH, hint)
 
 
@@ -115,39 +114,6 @@ def _fitting(panel: Panel, bits: int, rows: int, scheme: str) -> str:
             "to find how, leave out --panel and give --expect"
         )
     return plain
-
-
-def no_layout(panel: Panel, expect: "ImageLike", overlaid: int) -> Finding:
-    from ..picture.image_doubts import image_doubt  # not before it is needed, as it imports Pillow
-    from ..picture.images import image_pixels
-
-    height, width, _ = image_pixels(expect).shape
-    mend = "check the image, and the size that the controller is set to"
-    if overlaid > 1:
-        mend = f"each row shows {overlaid} pictures in turn, so some address lines may be missing"
-    hint = (
-        f"the image is {width}x{height}, but the traffic is for {panel.width}x{panel.height}, and "
-        f"no known fold or wall makes one of the other; {mend}{image_doubt(expect)}"
-    )
-    return cause("panel_mismatch", LATCH, hint, Severity.ERROR)
-
-
-def unusual_layout(layout: Arrangement | None, unprobed: Sequence[int]) -> Iterator[Finding]:
-    """Modules of one or two colours are made these ways, but on a full-colour panel it is a bug."""
-    lanes = (
-        [lane for n, lane in enumerate(layout.panel.lanes) if n not in unprobed] if layout else []
-    )
-    if not layout or (len({lane.color for lane in lanes}) < 3 and len(layout.panel.lanes) < 6):
-        return
-    mend = "or, if the panel really is so, keep it with --save-panel and name that file"
-    if layout.low_is_lit:
-        hint = f"the picture is the image only if a low lane is lit; invert the data, {mend}"
-        yield cause("data_inverted", ",".join(lane.port for lane in lanes), hint)
-    if layout.is_backwards:
-        hint = (
-            f"the picture is the image only if scan row 0 is the last; count the other way, {mend}"
-        )
-        yield cause("rows_reversed", ",".join(layout.panel.row_ports), hint)
 
 
 def address_stuck(

@@ -159,10 +159,9 @@ class Description:
         if is_pwm_protocol(self._reading):
             return "only to list the words, as this protocol is no known part's"
         if like.commands:
-            lengths = sorted(set(beat.under.tolist()) & set(like.commands.lengths) - {0, 1})
-            return (
-                f"the latch is high over {' and '.join(map(str, lengths))} clocks, as for commands"
-            )
+            *some, last = sorted(set(beat.under.tolist()) & set(like.commands.lengths) - {0, 1})
+            lengths = f"{', '.join(map(str, some))} or {last}" if some else last
+            return f"the latch is high over {lengths} clocks, as for commands"
         if like.family is Family.EDGE:
             return "the latch is high between the words, and rises after each"
         if not beat.usual_under:

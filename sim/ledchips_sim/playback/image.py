@@ -1,20 +1,42 @@
 """What only an expected image can tell: the panel's layout, and the order of lanes and lines."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from ledchips.panel import Panel
+
 from ..capture.channels import Wire
 from ..detection.propose import Reading
-from ..detection.request import ROW_LINES, Known
+from ..detection.request import LATCH, ROW_LINES, Known
 from ..picture.exposure import Exposed
 from ..picture.layouts import Arrangement
 from ..picture.light import in_sent_order
+from ..rules.findings import Finding, Severity
 from ..signals.names import split_index
+from .causes import cause
 from .setup import Setup
 
 if TYPE_CHECKING:
+    from ..picture.drawing import Pixels
     from ..picture.images import ImageLike
+
+
+@dataclass(frozen=True)
+class Expected:
+    image: "ImageLike"
+    """As it was given, which tells whether it is lossy or animated."""
+    pixels: "Pixels"
+
+    @classmethod
+    def of(cls, image: "ImageLike") -> "Expected":
+        from ..picture.images import image_pixels  # not before it is needed, as it imports Pillow
+
+        return cls(image, image_pixels(image))
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return self.pixels.shape[1], self.pixels.shape[0]
 
 
 @dataclass(frozen=True)
@@ -48,16 +70,16 @@ def unprobed_lanes(reading: Reading, setup: Setup, known: Known) -> list[int]:
 
 
 def fitted(
-    reading: Reading, setup: Setup, known: Known, exposed: Exposed, expect: "ImageLike"
+    reading: Reading, setup: Setup, known: Known, exposed: Exposed, image: "Pixels"
 ) -> Fitted | None:
     """None if no layout of the panel has the image's size."""
     # Not before they are needed, as they import Pillow.
     from ..picture.explain import explain
     from ..picture.fit import best_fit
-    from ..picture.images import image_pixels, unscaled
+    from ..picture.images import unscaled
     from ..picture.match import Match
 
-    panel, scan, image, rival = setup.target.panel, reading.scan, image_pixels(expect), None
+    panel, scan, rival = setup.target.panel, reading.scan, None
     assert panel
     seen, unprobed = in_sent_order(panel, exposed.light.lit), unprobed_lanes(reading, setup, known)
     any_lanes = lanes_are_guessed(reading, setup, known)
@@ -98,3 +120,35 @@ def _rewired(
 ) -> dict[str, Wire]:
     moved = {port: ports[meant] for port, meant in zip(ports, carries, strict=True)}
     return {moved.get(port, port): wire for port, wire in wires.items()}
+
+
+def no_layout(panel: Panel, expect: Expected, overlaid: int) -> Finding:
+    from ..picture.image_doubts import image_doubt  # not before it is needed, as it imports Pillow
+
+    width, height = expect.size
+    mend = "check the image, and the size that the controller is set to"
+    if overlaid > 1:
+        mend = f"each row shows {overlaid} pictures in turn, so some address lines may be missing"
+    hint = (
+        f"the image is {width}x{height}, but the traffic is for {panel.width}x{panel.height}, and "
+        f"no known fold or wall makes one of the other; {mend}{image_doubt(expect.image)}"
+    )
+    return cause("panel_mismatch", LATCH, hint, Severity.ERROR)
+
+
+def unusual_layout(layout: Arrangement | None, unprobed: Sequence[int]) -> Iterator[Finding]:
+    """Modules of one or two colours are made these ways, but on a full-colour panel it is a bug."""
+    lanes = (
+        [lane for n, lane in enumerate(layout.panel.lanes) if n not in unprobed] if layout else []
+    )
+    if not layout or (len({lane.color for lane in lanes}) < 3 and len(layout.panel.lanes) < 6):
+        return
+    mend = "or, if the panel really is so, keep it with --save-panel and name that file"
+    if layout.low_is_lit:
+        hint = f"the picture is the image only if a low lane is lit; invert the data, {mend}"
+        yield cause("data_inverted", ",".join(lane.port for lane in lanes), hint)
+    if layout.is_backwards:
+        hint = (
+            f"the picture is the image only if scan row 0 is the last; count the other way, {mend}"
+        )
+        yield cause("rows_reversed", ",".join(layout.panel.row_ports), hint)

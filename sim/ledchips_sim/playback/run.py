@@ -20,6 +20,7 @@ from ..rules.checker import check_waivers
 from ..rules.findings import Finding
 from .attempt import Attempt, Attempts
 from .describe import Description, tied_off_notes, unused
+from .image import Expected
 from .play import Options, Pass
 from .result import Replay
 from .setup import NO_PANEL, Setup
@@ -71,10 +72,8 @@ def replay(
     animation needs. `engine` is "numpy", or "verilator" or "amaranth" to run the RTL. `progress`
     is told the fraction done, and `note` each remark.
     """
-    if expect is not None:
-        from ..picture.images import image_pixels
-
-        image_pixels(expect)  # so that a bad one is refused before the capture is read
+    # First, so that a bad image is refused before the capture is read.
+    expected = None if expect is None else Expected.of(expect)
     request = Request(
         path=path,
         chip=chip,
@@ -106,17 +105,24 @@ def replay(
 
     capture = open_capture(path, sample_rate_hz=sample_rate_hz)
     known = Known(request, target, Channels(capture))
-    attempts = Attempts(known, options, expect)
+    attempts = Attempts(known, options, expected)
     try:
         attempt = drawn = attempts.settle()
     except QuestionError as question:
         raise question.after(request.command()) from None
     choice, setup, done, findings = attempt.choice, attempt.setup, attempt.done, attempt.findings()
+    undrawn: tuple[str, ...] = ()
     if picture and choice and attempt.has_picture and not setup.target.panel:
-        drawn = attempts.drawn(choice)
+        try:
+            drawn = attempts.drawn(choice)
+        except InputError as refusal:  # asking for a picture must not cost the findings
+            if target:
+                raise
+            undrawn = (f"the chain cannot be drawn: {refusal}",)
     view = View(drawn.done.exposure) if drawn.done.exposure else None
     description = Description(choice, attempt, known) if choice else None
     notes = _notes(known, attempt, description, findings, view if drawn is attempt else None)
+    notes += undrawn
     for remark in notes if note else ():
         assert note
         note(remark)

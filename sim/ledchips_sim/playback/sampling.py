@@ -9,14 +9,26 @@ import numpy as np
 
 from ledchips.datasheet import Edge, Role
 
-from ..detection.measure import JUDGED, Beat, Beside, Clock, count, middle, most_common, share
+from ..detection.measure import (
+    JUDGED,
+    MOSTLY,
+    Beat,
+    Beside,
+    Clock,
+    count,
+    middle,
+    most,
+    most_common,
+    share,
+)
 from ..detection.propose import Reading
 from ..detection.request import CLOCK, ENABLE, LATCH, ROW_LINES
-from ..detection.sample import Wave
+from ..detection.sample import Marks, Wave
 from ..rules.findings import Finding, Severity
 from ..signals.order import Order
 from ..signals.settle import ONE_SAMPLE
 from ..signals.trace import Times
+from .causes import cause
 from .setup import Setup
 
 _SAMPLES_A_CLOCK = 5
@@ -25,9 +37,10 @@ _AT_THE_LIMIT = 0.1
 """The share of a channel's pulses that are one sample wide, beyond which it is not just noise."""
 _SOME = 0.02
 """A share of the words or the bits that is more than a stray."""
-_FEWEST_WORDS = 4
+_FEWEST_SIGNS = 3
+"""Odd words, or unread pulses. Start-up, or a pin's other job between words, accounts for two."""
 _AMPLY_SAMPLED = 32
-"""Samples a clock, beyond which not even aliasing is to blame."""
+"""Samples a clock, beyond which even a clock with brief pulses is seldom missed."""
 
 
 class Tie(NamedTuple):
@@ -91,15 +104,18 @@ def with_orders(findings: Iterable[Finding], reading: Reading) -> list[Finding]:
 
 
 def has_lost_clocks(reading: Reading) -> bool:
-    beat = reading.beat
-    sample_ps = beat.clock.sample.period_ps
-    if not sample_ps or len(beat.counts) < _FEWEST_WORDS:
-        return False
-    # A lost latch joins whole words, and a command is another length altogether.
-    near = (2 * np.abs(beat.counts - beat.usual) < beat.usual) & (beat.counts != beat.usual)
-    is_uneven = count(near) >= _FEWEST_WORDS - 1 and share(near) > _SOME
-    at_the_limit = _one_sample_wide(beat.clock.wave, sample_ps) > _AT_THE_LIMIT
-    return (is_uneven and at_the_limit) or _outruns_clock(reading)
+    return bool(reading.sample.period_ps) and (_words_vary(reading.beat) or _outruns_clock(reading))
+
+
+def _words_vary(beat: Beat) -> bool:
+    """Whether words are a few clocks out, from a clock whose pulses only just show."""
+    # A lost latch joins whole words, and a command is whole bytes, or another length altogether.
+    off = np.abs(beat.counts - beat.usual)
+    near = (off > 0) & (2 * off < beat.usual) & ((beat.counts | beat.usual) % 8 > 0)
+    narrow = _one_sample_wide(beat.clock.wave, beat.clock.sample.period_ps)
+    # Noise on the clock leaves most words whole, so where it does not, fewer such pulses will do.
+    is_at_the_limit = narrow > (_SOME if most(off > 0) else _AT_THE_LIMIT)
+    return count(near) >= _FEWEST_SIGNS and share(near) > _SOME and is_at_the_limit
 
 
 def undersampled(reading: Reading, pin: str, bits: int | None) -> Finding | None:
@@ -117,32 +133,36 @@ def undersampled(reading: Reading, pin: str, bits: int | None) -> Finding | None
         f"the analyser lost clocks at {_rate(rate)}, so the words are wrong; "
         f"sample at {_rate(_rounded_up(_SAMPLES_A_CLOCK * clock_hz))} or faster"
     )
-    return Finding(rule="undersampled", severity=Severity.ERROR, pin=pin, count=1, hint=hint)
+    return cause("undersampled", pin, hint, Severity.ERROR)
 
 
 def _outruns_clock(reading: Reading) -> bool:
-    """Whether the lanes have bits in mid-word that no clock reads, both ones and zeros.
+    """Whether the lanes have bits that no clock reads, both ones and zeros.
 
     Some controllers do clear each bit before they set the next, but that hides only zeros.
     """
-    beat, sample = reading.beat, reading.sample
-    if beat.clock.period > _AMPLY_SAMPLED * sample.period_ps:
+    beat, sample_ps = reading.beat, reading.sample.period_ps
+    lanes = [reading.sample[wire] for wire in reading.lanes.values()]
+    # At about one sample a clock, the clock looks slow. Its bits are then one sample wide.
+    looks_slow = beat.clock.period > _AMPLY_SAMPLED * sample_ps
+    if looks_slow and not any(_one_sample_wide(lane, sample_ps) > _AT_THE_LIMIT for lane in lanes):
         return False
-
-    # A change in the clock's own sample may be on either side of it, so the clock may read it.
-    def unread(wave: Wave) -> tuple[int, int]:
-        starts, stops = (edges[:JUDGED] for edges in wave.pulses())
-        inside = (beat.places(starts) > 1) & (beat.places(stops) > 1)
-        return count(inside & (beat.clock.count(starts - 1) == beat.clock.count(stops))), len(
-            starts
-        )
-
-    waves = [sample[wire] for wire in reading.lanes.values()]
-    for each in waves, [~wave for wave in waves]:
-        missed, pulses = (sum(n) for n in zip((0, 0), *map(unread, each), strict=True))
-        if missed < max(_FEWEST_WORDS, _SOME * pulses):
+    for waves in lanes, [~lane for lane in lanes]:
+        unread = np.concatenate([np.empty(0, bool), *(_unread(beat, wave) for wave in waves)])
+        if count(unread) <= _FEWEST_SIGNS or share(unread) < (MOSTLY if looks_slow else _SOME):
             return False
     return True
+
+
+def _unread(beat: Beat, lane: Wave) -> Marks:
+    """Its high pulses that no clock reads: in mid-word, or several in a row between two words."""
+    starts, stops = (edges[:JUDGED] for edges in lane.pulses())
+    # A change in the clock's own sample may be on either side of it, so that clock may read it.
+    clocks = beat.clock.count(stops)
+    is_unread = beat.clock.count(starts - 1) == clocks
+    in_a_row = np.bincount(clocks, is_unread)[clocks] >= _FEWEST_SIGNS
+    unread: Marks = is_unread & (in_a_row | (beat.places(starts) > 1) & (beat.places(stops) > 1))
+    return unread
 
 
 def narrow_ports(reading: Reading, setup: Setup) -> list[str]:
@@ -174,9 +194,7 @@ def deglitched_away(reading: Reading, setup: Setup) -> Finding | None:
     if not (ports := narrow_ports(reading, setup)):
         return None
     hint = "these pulses are real though one sample wide, and --deglitch drops them; leave it out"
-    return Finding(
-        rule="undersampled", severity=Severity.ERROR, pin=",".join(ports), count=1, hint=hint
-    )
+    return cause("undersampled", ",".join(ports), hint, Severity.ERROR)
 
 
 def _one_sample_wide(wave: Wave, sample_ps: float) -> float:

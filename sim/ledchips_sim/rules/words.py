@@ -74,7 +74,8 @@ class WordLengths:
         count = sum(cases.count for cases in misfits.values())
         fitting = sum(cases.count for cases in seen.values()) - count
         hint = f"{HINTS['latch_count']}: {self._would_fit(usual)}"
-        if self._target.panel and 0 < usual - chains.cascade.width < 4:
+        is_habit = 2 * misfits[usual].count > count
+        if self._target.panel and is_habit and 0 < usual - chains.cascade.width < 4:
             extra = usual - chains.cascade.width
             lost = "bit of each word falls" if extra == 1 else f"{extra} bits of each word fall"
             hint = f"the first {lost} off the end, which is harmless if meant"
