@@ -76,7 +76,7 @@ def test_lost_clocks_are_the_only_doubt(found):
 
 @pytest.mark.parametrize(("lost", "is_said"), [(range(5 * 16, 7 * 16), True), ((), False)])
 def test_whole_words_of_clocks_may_fall_between_the_samples(lost, is_said, found):
-    edges = traffic(lambda _: -50)
+    edges = narrowed("clk", 1, range(16 * len(WORDS)), traffic(lambda _: -50))
     clocks = [edge for edge in edges if edge[0] and edge[1] == "clk"]
     missed = {edge for n, edge in enumerate(clocks) if n // 2 in lost}
     result = found([edge for edge in edges if edge not in missed], RATE)

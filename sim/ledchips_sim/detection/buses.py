@@ -6,10 +6,10 @@ from itertools import permutations
 import numpy as np
 
 from . import priors
-from .measure import JUDGED, MOSTLY, distinct, middle, share
+from .measure import JUDGED, MOSTLY, distinct, share
 from .propose import Reading
 from .sample import Sample, Wave
-from .score import PROOF_WORDS, as_lane
+from .score import PROOF_WORDS, as_lane, is_a_pulse
 
 _BUSIEST = 6
 """The channels among which a bus is looked for."""
@@ -29,9 +29,10 @@ def other_bus(sample: Sample, reading: Reading | None) -> str | None:
 def _bus(sample: Sample, reading: Reading | None) -> str | None:
     moving = [wave for wave in sample.waves.values() if wave.moves]
     waves = nlargest(_BUSIEST, moving, key=lambda wave: len(wave.changes))
-    if reading and (reading.enable or (reading.scan and reading.scan.goes_round)):
+    is_regular = bool(reading and is_a_pulse(reading.beat) and reading.beat.evenness >= MOSTLY)
+    if reading and reading.scan and reading.scan.goes_round and reading.enable and is_regular:
         return None
-    if any(_is_i2c(clock, data) for clock, data in permutations(waves, 2)):
+    if not is_regular and any(_is_i2c(clock, data) for clock, data in permutations(waves, 2)):
         return "I2C"
     if not reading:
         return "a serial port (UART)" if waves and _is_uart(waves[0], sample.period_ps) else None
@@ -42,15 +43,17 @@ def _bus(sample: Sample, reading: Reading | None) -> str | None:
         for wave in moving
         if not any(map(wave.is_twin, control))
     )
-    if len(reading.lanes) >= _PARALLEL:
+    if reading.scan and reading.scan.goes_round and (reading.enable or is_regular):
+        return None
+    if len(reading.lanes) >= _PARALLEL and not (reading.enable and is_regular):
         return "a parallel one"
     # A select is high between the bursts, for longer than it then takes for the next to start.
     rises, falls = beat.latch.pulses()
-    is_select = not beat.usual_under and middle(falls - rises) > beat.waits[1]
+    is_select = not beat.usual_under and (falls - rises).sum() > len(rises) * beat.waits[1]
     if is_select and share(beat.counts % 8 == 0) >= MOSTLY:
-        has_reply = data > 1 + bool(reading.serial_delay)
+        has_reply = data > 1 + bool(reading.serial_delay) and not reading.enable
         return "SPI" if has_reply or beat.alike < MOSTLY * len(beat.counts) else None
-    return None if beat.pauses >= 1 - MOSTLY or beat.usual % 8 else "I2S audio"
+    return None if beat.pauses >= 1 - MOSTLY or beat.usual % 8 or reading.enable else "I2S audio"
 
 
 def _is_i2c(clock: Wave, data: Wave) -> bool:

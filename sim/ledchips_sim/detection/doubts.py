@@ -151,6 +151,8 @@ def _is_odd_enable(reading: Reading) -> bool:
     if reading.scan:
         return reading.enable_is_inverted and reading.scan.rows != _MODULE_ROWS
     assert reading.enable
+    if reading.beat.pauses * as_lane(reading.beat, reading.enable) > priors.LANE:
+        return True
     starts, stops = (~reading.enable).pulses()
     is_brief = 2 * middle(stops - starts) < reading.beat.word_ps
     return is_brief and dark_at(reading.enable, reading.beat.clock.rises) < 1 - MOSTLY

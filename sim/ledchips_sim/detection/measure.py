@@ -262,6 +262,12 @@ class Beat:
         places: Indices = clocks % (self.usual or 1)
         return places
 
+    def is_latched(self, times: Times) -> Marks:
+        """Whether at each time there has been a latch since the last clock."""
+        last_clocks = self.clock.rises[(self.clock.count(times) - 1).clip(0)]
+        latched: Marks = self.loads.searchsorted(times) > self.loads.searchsorted(last_clocks)
+        return latched
+
     def keeps_place(self, changes: Times) -> float:
         """The share of the changes that are at one place in their words, or at the next."""
         counts = np.bincount(self.places(changes[:JUDGED]), minlength=self.usual or 1)
@@ -269,14 +275,14 @@ class Beat:
 
     def pulses_in_words(self, wave: Wave) -> Indices:
         """How many times it falls from each latch's sample up to the next's."""
-        bounds = self.loads[:JUDGED] - round(self.clock.sample.period_ps / 2)
+        bounds = self.latch.rises[:JUDGED] - round(ONE_SAMPLE * self.clock.sample.period_ps)
         return np.diff(np.searchsorted(wave.falls, bounds))
 
 
 def nearest(times: Times, to: Times) -> Times:
     """How long after the nearest of `to` each time is; negative if before it."""
-    nexts = np.searchsorted(to, times).clip(1, len(to) - 1)
-    after, before = times - to[nexts - 1], times - to[nexts]
+    nexts = np.searchsorted(to, times)
+    after, before = times - to.take(nexts - 1, mode="clip"), times - to.take(nexts, mode="clip")
     offsets: Times = np.where(np.abs(after) <= np.abs(before), after, before)
     return offsets
 

@@ -24,14 +24,12 @@ USUAL_WORD = 64  # clocks; more are no further evidence
 TOO_SHORT = -12.0  # a word that no chip could take: enough to overrule both names
 
 # An enable. Each is scaled by how well it keeps time with the words.
-PULSES_EACH_WORD = 2.0  # less than a lane gets, since a lane with a bar in it does the same
-DARK_AS_LATCH_OPENS = 3.0  # the outputs change then; of two staggered pulses, the enable's is first
-DARK_AS_LATCH_CLOSES = 1.0  # most are
+PULSES_EACH_WORD = 5.0  # more than a lane gets, though a lane with a bar in it does the same
+DARK_AT_LATCH = 4.0  # the outputs change then; of two staggered pulses, the enable's is first
 DARK_AT_ROW_CHANGE = 2.0  # or a word would show on the wrong row
 LIT_SOON = 1.5  # nearer to this latch than to the next
-LIT_LONG = 3.0  # for longer than the latch's pulse and a clock, or for a fair part of the time
 INVERTED = -3.0  # only one-colour modules are lit while it is high
-LIKE_A_STROBE = -10.0  # it is dark for just as long as the latch's pulse
+LIKE_A_STROBE = -10.0  # blanking starts before the latch's pulse, and a latch is inside it
 LIKE_DATA = -9.0  # it moves in mid-word as a lane does, which leaves it hardly ahead of a lane
 
 # Data. The first two are scaled by how well it keeps to one phase of the clock.

@@ -44,10 +44,20 @@ class Wave:
         high: Marks = (passed & 1).astype(bool) ^ self.first
         return high
 
+    def touches(self, times: Times) -> Marks:
+        """Whether it is high at each time, or just before it."""
+        return self.at(times) | self.at(times, before=True)
+
     def pulses(self) -> tuple[Times, Times]:
         """The rise and the fall of each whole high pulse."""
         falls = self.falls[int(self.first) :]
         return self.rises[: len(falls)], falls
+
+    def as_pulses(self) -> tuple["Wave", float]:
+        """This wave, or its inverse if the low pulses are the briefer; and their usual width."""
+        widths = np.diff(self.changes[:_GRID_CHANGES])
+        high, low = (np.median(widths[int(self.first == level) :: 2]) for level in (True, False))
+        return (self, float(high)) if high <= low else (~self, float(low))
 
     def __invert__(self) -> "Wave":
         return Wave(not self.first, self.changes)

@@ -14,7 +14,18 @@ from ..capture.channels import Wire
 from ..signals.edges import Indices
 from ..signals.trace import Times
 from . import priors
-from .measure import JUDGED, MOSTLY, Beat, count, distinct, middle, most_common, nearest, share
+from .measure import (
+    JUDGED,
+    MOSTLY,
+    Beat,
+    count,
+    distinct,
+    middle,
+    most,
+    most_common,
+    nearest,
+    share,
+)
 from .request import ROW_CHIP, ROW_LINES, Wires
 from .sample import Wave
 from .score import PROOF_WORDS, dark_at
@@ -33,8 +44,8 @@ _UNEVEN = 3
 """One row may have had two turns to another's one, and 13 rows are uneven on their lower lines."""
 _MIDDLE = 0.8
 """Of a lit time. With poor blanking, the rows may change at either end of it."""
-_TOGETHER = 0.1
-"""Of a word's time, for the lines of one address. Firmware sets them one by one."""
+_STEADY = 0.1
+"""Of a word's time: how far a line's changes may stray from their usual wait."""
 
 
 @dataclass(frozen=True)
@@ -204,19 +215,25 @@ class Lines:
         return 2 ** len(lines) < most_rows and self._moves_with(lines, line)
 
     def _moves_with(self, lines: Sequence[Wire], line: Wire) -> bool:
+        """Lines change while it is dark, on one side of the latch; lanes often on the other."""
         beat, enable = self._beat, self._enable
-        slack = max(2 * beat.clock.period, _TOGETHER * beat.word_ps)
-        changes = [self._lasting(self._waves[each])[:JUDGED] for each in (*lines, line)]
-        first, new = changes[0], changes[-1]
-        # Lines change while it is dark, on one side of the latch; lanes often on the other.
-        before = [share(nearest(each, beat.loads) < 0) for each in (first, new)]
-        dark = [dark_at(enable, each) if enable else 1 for each in (first, new)]
-        if max(np.ptp(before), np.ptp(dark)) > _IN_PLACE:
+        changes = [self._lasting(self._waves[each])[:JUDGED] for each in (*lines[:1], line)]
+        after = [share(beat.is_latched(each)) for each in changes]
+        dark = [dark_at(enable, each) if enable else 1 for each in changes]
+        if max(np.ptp(after), np.ptp(dark)) > _IN_PLACE:
             return False
-        for anchors in beat.loads, *((enable.falls, enable.rises) if enable else ()):
-            if len(anchors) > 1:
-                offsets = [nearest(each, anchors) for each in changes]
-                if share(np.abs(offsets[-1] - middle(offsets[0])) <= slack) >= _IN_PLACE:
+        # Each has a wait of its own, as some drivers let one line settle before they set the next.
+        slack = max(2 * beat.clock.period, _STEADY * beat.word_ps)
+        for anchors in beat.loads, *([enable.changes] if enable else []):
+            for side in 0, 1:
+                first, new = (
+                    each - anchors.take(anchors.searchsorted(each) - side, mode="clip")
+                    for each in (changes[0], changes[-1])
+                )
+                if (
+                    share(np.abs(new - middle(new if len(new) > 1 else first)) <= slack)
+                    >= _IN_PLACE
+                ):
                     return True
         return False
 
@@ -284,11 +301,13 @@ class Lines:
         if rows < 2 or np.ptp(seen) >= 2 * rows or has_two_marks > 1 - MOSTLY:
             return None
 
-        def frames(outer: Wire, inner: Wire) -> bool:
-            return share(self._waves[outer].at(self._waves[inner].rises)) >= MOSTLY
+        def frames(outer: Wire, inner: Wire, *, low: bool = False) -> bool:
+            return share(self._waves[outer].at(self._waves[inner].rises) != low) >= MOSTLY
 
         others = [line for line in self.pulsed if line not in (clock, data)]
-        frame = [line for line in others if frames(line, clock)][:1]
+        frame = [line for line in others if frames(line, clock) and not most(self._levels[line])][
+            :1
+        ]
         scheme, ports = RowScheme.SHIFT.value, {"a": clock, "b": data}
         if on and frame and most_common(np.diff(_turns(last_clock)))[0] == GROUP >= rows:
             group = max((lines for lines, _ in self._addresses(clock, data, *frame)), key=len)
@@ -299,7 +318,7 @@ class Lines:
         elif on:  # a row chip's other clock may frame the first, program the chip, or be idle
             third = (
                 frame
-                or others
+                or [n for n in others if self._named or frames(clock, n, low=True)]
                 or [n for n in self._waves if self._named and n not in (clock, data)]
             )
             scheme, ports = ROW_CHIP, {"a": clock, **dict(zip("b", third, strict=False)), "c": data}

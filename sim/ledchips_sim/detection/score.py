@@ -12,6 +12,7 @@ from .measure import (
     count,
     distinct,
     middle,
+    most,
     nearest,
     share,
     steadiness,
@@ -76,45 +77,48 @@ def is_a_pulse(beat: Beat) -> bool:
 
 def as_enable(beat: Beat, wave: Wave, row_changes: Times, *, has_twin: bool) -> float:
     """`wave` is low for lit."""
-    starts, stops = (edges[: 4 * JUDGED] for edges in (~wave).pulses())
-    rises, falls = (edges[:JUDGED] for edges in beat.latch.pulses())
-    if len(starts) < 2 or len(rises) < 2:
+    if len(wave.falls) < 2 or len(beat.latch.rises) < 2:
         return 0
-    lit, sample_ps = stops - starts, beat.clock.sample.period_ps
-    pulse_ps = min(middle(falls - rises), middle(rises[1:] - falls[:-1]))
-    loads = beat.loads[:JUDGED]
-    following = starts[np.searchsorted(starts, loads[:-1] - pulse_ps).clip(0, len(starts) - 1)]
     with_clock = _keeps_phase(beat, wave)
     # Where the clock pauses, an enable has no reason to turn on in mid-word, as data does.
-    from_mid_word, to_mid_word = (share(beat.places(edges) > 0) for edges in (starts, stops))
-    is_a_bar = to_mid_word * (np.ptp(lit) <= beat.clock.period + sample_ps)
-    like_data = beat.pauses * with_clock * max(from_mid_word, is_a_bar / 2)
-    is_long = lit.max() > min(max(pulse_ps, beat.clock.period) + sample_ps, _SOME * beat.word_ps)
-    is_brief = np.abs(starts[1:] - stops[:-1] - pulse_ps).max() <= sample_ps
-    keeps_time = np.interp(_keeps_time(beat, wave, row_changes, with_clock), _IN_TIME, (0, 1))
+    like_data = beat.pauses * with_clock * share(beat.places(wave.falls[:JUDGED]) > 0)
+    lit_first = nearest(wave.falls[:JUDGED], beat.latch.rises) >= -beat.clock.period
     points = (
         priors.PULSES_EACH_WORD
-        + priors.DARK_AS_LATCH_OPENS * dark_at(wave, rises)
-        + priors.DARK_AS_LATCH_CLOSES * dark_at(wave, loads)
+        + priors.DARK_AT_LATCH * dark_at(wave, beat.latch.rises)
         + priors.DARK_AT_ROW_CHANGE * dark_at(wave, row_changes)
-        + priors.LIT_SOON * share(2 * (following - beat.clock.period) <= loads[:-1] + loads[1:])
-        + priors.LIT_LONG * is_long
         + priors.TWIN * has_twin
-        + priors.LIKE_A_STROBE * is_brief
+        + priors.LIT_SOON * share(lit_first)
+        + priors.LIKE_A_STROBE * _is_a_strobe(beat, wave)
         + priors.LIKE_DATA * like_data
     )
-    return float(keeps_time * points)
+    keeps_time = _keeps_time(beat, wave, row_changes, with_clock)
+    return float(np.interp(keeps_time, _IN_TIME, (0, 1)) * points)
+
+
+def _is_a_strobe(beat: Beat, wave: Wave) -> bool:
+    """Whether it is a second latch pulse, or a briefer one within the latch's."""
+    (latch, latch_ps), (_, own_ps) = beat.latch.as_pulses(), wave.as_pulses()
+    changes, sample_ps = wave.changes[:JUDGED], beat.clock.sample.period_ps
+    rises, falls = (edges[:JUDGED] for edges in wave.pulses())
+    is_inside = most(latch.touches(changes[::2])) and most(latch.touches(changes[1::2]))
+    is_as_wide = np.abs(falls - rises - latch_ps).max() <= sample_ps
+    return bool(is_as_wide or (is_inside and 2 * own_ps <= latch_ps + sample_ps))
 
 
 def _keeps_time(beat: Beat, wave: Wave, row_changes: Times, with_clock: float) -> float:
     """It turns on or off at a fixed time from each latch; or once a word, from the data's DMA."""
-    loads, pulses = beat.loads[:JUDGED], beat.pulses_in_words(wave)
+    pulses = beat.pulses_in_words(wave)
     each_word = share((pulses > 0) & (pulses <= _MOST_PULSES))
     if each_word < 1 / 2:  # it may blank only as the rows change
         once = np.diff(np.searchsorted(wave.falls, row_changes[:JUDGED])) == 1
         return share(once) * dark_at(wave, row_changes)
     slack = beat.clock.sample.period_ps + _JITTER * beat.word_ps
-    offsets = (np.abs(nearest(loads, edges)) for edges in (wave.rises, wave.falls))
+    offsets = (
+        np.abs(nearest(latches[:JUDGED], edges))
+        for latches in (beat.latch.rises, beat.latch.falls)
+        for edges in (wave.rises, wave.falls)
+    )
     at_latch = max(share(np.abs(each - middle(each)) <= slack) for each in offsets)
     return max(at_latch * each_word, with_clock * share(pulses == 1))
 
@@ -122,14 +126,22 @@ def _keeps_time(beat: Beat, wave: Wave, row_changes: Times, with_clock: float) -
 def dark_at(enable: Wave, times: Times) -> float:
     """The share of these times at which it is dark, on one side at least."""
     times = times[:JUDGED]
-    return share(enable.at(times) | enable.at(times, before=True))
+    return share(enable.touches(times))
 
 
 def as_lane(beat: Beat, wave: Wave, *, has_twin: bool = False) -> float:
     clocks = beat.clock.rises
     # A bit may return to zero, so a lane has two changes a clock at the most.
-    if not wave.moves or len(wave.changes) > 2 * len(clocks) + 2 or _runs_free(beat, wave):
+    if (
+        not (wave.moves and len(clocks))
+        or len(wave.changes) > 2 * len(clocks) + 2
+        or _runs_free(beat, wave)
+    ):
         return 0
+    if not wave.first and len(wave.changes) == 1:  # a colour that is lit from the very first bit
+        return priors.LANE * bool(
+            0 <= clocks[0] - wave.changes[0] <= beat.clock.period
+        ) or priors.LANE * _keeps_phase(beat, wave, has_twin=has_twin)
     # A pulse that no clock reads is a strobe, or noise.
     rises, falls = (beat.clock.count(edges[:JUDGED] - 1) for edges in wave.pulses())
     is_read = min(1, share(falls > rises) / _SOME) if len(rises) else 1
@@ -148,7 +160,7 @@ def _keeps_phase(beat: Beat, wave: Wave, *, has_twin: bool = False) -> float:
     words = distinct(np.searchsorted(beat.ends, wave.changes[: 4 * JUDGED]))
     spread = min(1, words / min(PROOF_WORDS, beat.alike or 1))
     spread = 1 if has_twin or bits > _BURST_BITS else spread
-    return min(1, 2 * near) * proven * spread**3
+    return float(np.interp(near, (0.25, 0.5), (0, 1))) * proven * spread**3
 
 
 def _repeats(beat: Beat, wave: Wave) -> bool:
@@ -172,7 +184,7 @@ def _runs_free(beat: Beat, wave: Wave) -> bool:
     """Whether it takes no notice of the words, as a blinking light or a timer's output does."""
     changes = wave.changes[:JUDGED]
     # A shape that starts in mid-word is in the next word too, or ends in this one.
-    is_slow = len(changes) > 1 and np.diff(changes).min() > 2 * beat.word_ps
+    is_slow = len(changes) > 1 and np.diff(changes).min() > 1.5 * beat.word_ps
     if is_slow and beat.keeps_place(changes) < MOSTLY and len(beat.counts) > PROOF_WORDS:
         return True
     periods = np.diff(wave.rises[:JUDGED])
@@ -200,7 +212,8 @@ def echo_delay(beat: Beat, data: Wave, wave: Wave) -> int:
         if count(np.diff(tail)) < _ECHO_CHANGES or np.array_equal(tail, first.at(rises[half:])):
             return 0
         found = first.at(rises[:-FEWEST_CLOCKS]).tobytes().rfind(tail.tobytes())
-        return half - found if found >= 0 and half - found <= 2 * beat.usual else 0
+        is_of_chips = found >= 0 and half - found <= 2 * beat.usual and not (half - found) % 4
+        return half - found if is_of_chips else 0
 
     # A word that is sent again and again repeats either way round.
     later = delay(data, wave)

@@ -198,7 +198,7 @@ def habits(
 def _enable_habit(reading: Reading) -> str:
     enable, scan = reading.enable, reading.scan
     times, what = (scan.changes, "row changes") if scan else (reading.beat.loads, "latches")
-    dark = count(enable.at(times) | enable.at(times, before=True)) if enable else 0
+    dark = count(enable.touches(times)) if enable else 0
     level = "low" if reading.enable_is_inverted else "high"
     return f"is {level}, for dark, at {dark:,} of {len(times):,} {what}"
 

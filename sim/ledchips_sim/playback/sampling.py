@@ -145,7 +145,8 @@ def _outruns_clock(reading: Reading) -> bool:
     lanes = [reading.sample[wire] for wire in reading.lanes.values()]
     # At about one sample a clock, the clock looks slow. Its bits are then one sample wide.
     looks_slow = beat.clock.period > _AMPLY_SAMPLED * sample_ps
-    if looks_slow and not any(_one_sample_wide(lane, sample_ps) > _AT_THE_LIMIT for lane in lanes):
+    suspects = lanes if looks_slow else [beat.clock.wave, *lanes]
+    if all(_one_sample_wide(wave, sample_ps) < _SOME for wave in suspects):
         return False
     for waves in lanes, [~lane for lane in lanes]:
         unread = np.concatenate([np.empty(0, bool), *(_unread(beat, wave) for wave in waves)])
