@@ -195,7 +195,7 @@ def test_debugging_pins_are_no_lanes(found):
     for edges in with_pin(busy()), first_row, two_lanes:
         result = found(edges)
         assert (result.unused, result.detected.rows) == (("D12",), 8)
-    assert result.doubts[0].endswith("map it as in --map lanes=D00,D01,D12")
+    assert result.doubts[0].endswith("if it is data, --map lanes=D00,D01,D12")
 
 
 def test_a_stall_changes_no_role(found):
@@ -292,7 +292,7 @@ def test_words_of_several_lengths(found):
     result = found(edges)
     assert "6 with 8 clocks, 2 with 16 clocks" in result.doubts[0] and not result.detected.sure
     assert "may be commands" in result.findings[0].hint
-    assert found(edges, chain=1).detected.sure
+    assert not found(edges, chain=1).detected.sure and not found(edges, chip="sct2167").doubts
 
 
 def test_start_up_is_no_reason_for_doubt(found):

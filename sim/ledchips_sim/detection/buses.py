@@ -1,4 +1,4 @@
-"""Telling the commonest other buses, to say so where traffic does not pass for LED chips'."""
+"""Tell: which other common bus the traffic resembles, where it does not pass for LED chips'."""
 
 from heapq import nlargest
 from itertools import permutations
@@ -6,8 +6,8 @@ from itertools import permutations
 import numpy as np
 
 from . import priors
-from .measure import JUDGED, MOSTLY, distinct, share
-from .propose import Reading
+from .measure import MOSTLY, distinct, share
+from .reading import Reading
 from .sample import Sample, Wave
 from .score import PROOF_WORDS, as_lane, is_a_pulse
 
@@ -29,36 +29,35 @@ def other_bus(sample: Sample, reading: Reading | None) -> str | None:
 def _bus(sample: Sample, reading: Reading | None) -> str | None:
     moving = [wave for wave in sample.waves.values() if wave.moves]
     waves = nlargest(_BUSIEST, moving, key=lambda wave: len(wave.changes))
-    is_regular = bool(reading and is_a_pulse(reading.beat) and reading.beat.evenness >= MOSTLY)
-    if reading and reading.scan and reading.scan.goes_round and reading.enable and is_regular:
+    is_regular = reading and is_a_pulse(reading.framing) and reading.framing.evenness >= MOSTLY
+    if reading and reading.scan and reading.scan.goes_round and (reading.enable or is_regular):
         return None
     if not is_regular and any(_is_i2c(clock, data) for clock, data in permutations(waves, 2)):
         return "I2C"
     if not reading:
         return "a serial port (UART)" if waves and _is_uart(waves[0], sample.period_ps) else None
-    beat = reading.beat
-    control = beat.clock.wave, beat.latch
-    data = sum(
-        as_lane(beat, wave) >= priors.CLEAR
-        for wave in moving
-        if not any(map(wave.is_twin, control))
-    )
-    if reading.scan and reading.scan.goes_round and (reading.enable or is_regular):
+    if reading.enable and is_regular:
         return None
-    if len(reading.lanes) >= _PARALLEL and not (reading.enable and is_regular):
+    if len(reading.lanes) >= _PARALLEL:
         return "a parallel one"
+    framing, lengths = reading.framing, reading.framing.word_lengths
     # A select is high between the bursts, for longer than it then takes for the next to start.
-    rises, falls = beat.latch.pulses()
-    is_select = not beat.usual_under and (falls - rises).sum() > len(rises) * beat.waits[1]
-    if is_select and share(beat.counts % 8 == 0) >= MOSTLY:
-        has_reply = data > 1 + bool(reading.serial_delay) and not reading.enable
-        return "SPI" if has_reply or beat.alike < MOSTLY * len(beat.counts) else None
-    return None if beat.pauses >= 1 - MOSTLY or beat.usual % 8 or reading.enable else "I2S audio"
+    widths = framing.latch.widths
+    is_select = not framing.pulse_length and widths.sum() > len(widths) * framing.waits[1]
+    if is_select and share(lengths % 8 == 0) >= MOSTLY:
+        others = (
+            w for w in moving if not (w.is_twin(framing.clock.wave) or w.is_twin(framing.latch))
+        )
+        data = sum(as_lane(framing, wave) >= priors.MARGIN for wave in others)
+        has_reply = data > 1 + bool(reading.serial_delay)
+        return "SPI" if has_reply or framing.usual_words < MOSTLY * len(lengths) else None
+    is_endless = framing.pauses < 1 - MOSTLY and not reading.enable
+    return "I2S audio" if is_endless and not framing.word_length % 8 else None
 
 
 def _is_i2c(clock: Wave, data: Wave) -> bool:
     """Whether starts and stops, at which data moves under a high clock, frame whole bytes."""
-    changes = data.changes[:JUDGED]
+    changes = data.head.changes
     marks = changes[clock.at(changes) & clock.at(changes, before=True)]
     clocks = np.diff(np.searchsorted(clock.rises, marks))
     framed = clocks[(clocks > 1) & (clocks % _I2C_BITS == 1)]
@@ -67,8 +66,7 @@ def _is_i2c(clock: Wave, data: Wave) -> bool:
 
 def _is_uart(wave: Wave, sample_ps: float) -> bool:
     """Whether its low times are several whole numbers of one bit, and shorter than a frame."""
-    starts, stops = (edges[:JUDGED] for edges in (~wave).pulses())
-    if len(lows := stops - starts) < _UART_BITS:
+    if len(lows := (~wave).widths) < _UART_BITS:
         return False
     bits = lows / lows[lows <= (1 + _BIT_SLACK) * lows.min() + sample_ps].mean()
     whole = (np.abs(bits - np.rint(bits)) < _BIT_SLACK) & (bits < _UART_BITS)

@@ -1,4 +1,4 @@
-"""Reading as much of a capture as it takes, and choosing among the readings of it."""
+"""Choose: sample as much of a capture as it takes, and pick the best reading of that."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -12,19 +12,20 @@ from ..signals.trace import MAX_CHANNELS
 from . import priors
 from .buses import other_bus
 from .labels import Labels, likeliest_first
-from .measure import MOSTLY
-from .propose import Reading, propose
+from .measure import MOSTLY, distinct
+from .propose import propose
+from .reading import Reading
 from .request import CLOCK, LATCH, Known
 from .sample import Sample, read_sample
 
 SIZES = 1 << 17, 1 << 19, 1 << 22
-"""The changes in a sample. The first holds a scan of most panels, and the last takes 32 MiB."""
+"""The changes in each sample in turn. The first holds a scan of most panels; the last is 32 MiB."""
 MOST_SEARCHED = 256
-"""Channels of a large dump, the likeliest first. A sample has only as many as one pass reads."""
+"""The channels of a large dump that are searched, the likeliest first."""
 _MOST_STRETCHES = 8
-"""Each costs a pass up to it. This is enough for the start and for six lanes that come in turn."""
+"""Each costs a pass over the file. This allows for the start, and six lanes that begin in turn."""
 _ENOUGH_WORDS = 16
-"""Of one length: more than a start-up has."""
+"""So many words of one length are more than a start-up has."""
 _FEW_CHANGES = 16
 """With no more than these, a channel has not yet shown what it is."""
 
@@ -62,7 +63,7 @@ class Choice:
 
 
 def choose(known: Known, later: Mapping[str, int]) -> Choice:
-    """The sample is the start of what was asked for, and a stretch from each `later` first move."""
+    """Sample the start, and a stretch from each time in `later`, when some channel first moves."""
     capture, start, stop = known.channels.capture, known.request.start_ps, known.request.stop_ps
     given = [wire.channel for wire in known.wires.values() if wire.channel]
     taken = {capture.aliases[channel] for channel in (*given, *known.unused)}
@@ -81,48 +82,50 @@ def choose(known: Known, later: Mapping[str, int]) -> Choice:
         moving.update(name for name, wave in sample.waves.items() if wave.moves and begin == start)
         return sample
 
-    def readings(sample: Sample) -> tuple[Labels, list[Reading]]:
+    def ranked(sample: Sample) -> tuple[Labels, list[Reading]]:
         labels = Labels(known.channels, sample, set(free))
         return labels, propose(sample, labels, known)
 
     wide = None
     for size in SIZES:
-        labels, found = readings(sample := read(MAX_CHANNELS, size, start))
-        is_named = found and _is_named_in_full(found[0])
+        labels, readings = ranked(sample := read(MAX_CHANNELS, size, start))
+        # One pass reads only so many channels. Look at more, to list those that move; and unless
+        # names have settled every role, search them too, and move the best into the first pass.
+        is_named = readings and _is_named_in_full(readings[0])
         if len(names) > MAX_CHANNELS and not (wide and is_named):
             wide = read(MOST_SEARCHED, min(size * MOST_SEARCHED // MAX_CHANNELS, SIZES[-1]), start)
-            if not is_named and (found := readings(wide)[1]):
-                names = _promoted(names, found)
-                labels, found = readings(sample := read(MAX_CHANNELS, size, start))
-        if (is_enough := found and _has_seen_enough(found[0], labels)) or sample.is_all:
+            if not is_named and (readings := ranked(wide)[1]):
+                names = _promoted(names, readings)
+                labels, readings = ranked(sample := read(MAX_CHANNELS, size, start))
+        if (is_enough := readings and _has_seen_enough(readings[0], labels)) or sample.is_all:
             break
     if sample.is_all and start and not is_enough:
         # So short a stretch shows little, but the wiring was the same before it.
-        labels, found = readings(sample := read(MAX_CHANNELS, SIZES[1], None).then(sample))
-    if not found:
+        labels, readings = ranked(sample := read(MAX_CHANNELS, SIZES[1], None).then(sample))
+    if not readings:
         raise _no_reading(known, sample, labels)
-    return Choice(found[0], _rivals(found), labels, frozenset(moving), names[MAX_CHANNELS:])
+    return Choice(readings[0], _rivals(readings), labels, frozenset(moving), names[MAX_CHANNELS:])
 
 
 def _is_named_in_full(reading: Reading) -> bool:
-    """A clock that never rests may be only the system's."""
-    return bool(reading.lanes) and not reading.guessed and reading.beat.pauses >= MOSTLY
+    """Whether names gave every role. A clock that never pauses may still be only the system's."""
+    return bool(reading.lanes) and not reading.guessed and reading.framing.pauses >= MOSTLY
 
 
-def _promoted(names: list[str], found: list[Reading]) -> list[str]:
-    """Those of the best readings first, and then their twins, which may have the better names."""
-    chosen = {name for reading in (found[0], *_rivals(found)) for name in reading.channels}
-    waves = found[0].sample.waves
+def _promoted(names: list[str], readings: list[Reading]) -> list[str]:
+    """The best readings' channels first, and then their twins, which may have the better names."""
+    best, waves = readings[0], readings[0].sample.waves
+    chosen = {name for reading in (best, *_rivals(readings)) for name in reading.channels}
     twins = {n for n, wave in waves.items() for c in chosen if c and wave.is_twin(waves[c])}
     return sorted(names, key=lambda name: (name not in chosen, name not in twins))
 
 
 def _has_seen_enough(reading: Reading, labels: Labels) -> bool:
-    beat, waves = reading.beat, reading.sample.waves
-    if beat.alike < _ENOUGH_WORDS or 2 * beat.alike < len(beat.counts):
+    framing, waves = reading.framing, reading.sample.waves
+    if framing.usual_words < _ENOUGH_WORDS or 2 * framing.usual_words < len(framing.word_lengths):
         return False
     if reading.enable_is_a_clock:  # such chips may get a command only once a frame
-        return beat.kinds_of_pulse > 1
+        return distinct(framing.pulse_lengths) > 1
     if reading.scan:
         return reading.scan.goes_round
     # Slow channels may be the row lines of a scan that has hardly begun.
@@ -132,7 +135,7 @@ def _has_seen_enough(reading: Reading, labels: Labels) -> bool:
 
 def _rivals(readings: Sequence[Reading]) -> tuple[Reading, ...]:
     def is_same(one: Reading, other: Reading) -> bool:
-        """Twins are no choice, nor are channels that never move."""
+        """Whether they differ only in twins, or in channels that never move."""
         ones, others = (
             {role: wave for role, wire in each.wires.items() if (wave := each.sample[wire]).moves}
             for each in (one, other)
@@ -141,7 +144,7 @@ def _rivals(readings: Sequence[Reading]) -> tuple[Reading, ...]:
 
     kept = [readings[0]]
     for reading in readings[1:]:
-        is_close = readings[0].points - reading.points < priors.CLEAR
+        is_close = readings[0].points - reading.points < priors.MARGIN
         if is_close and len(kept) < MOST_READINGS and not any(is_same(reading, k) for k in kept):
             kept.append(reading)
     return tuple(kept[1:])
@@ -151,6 +154,10 @@ def _no_reading(known: Known, sample: Sample, labels: Labels) -> InputError:
     has_clock = CLOCK in known.wires or any(labels.hint(c, Kind.CLOCK) for c in labels.channels)
     kind, port = (Kind.LATCH, known.port(LATCH)) if has_clock else (Kind.CLOCK, known.port(CLOCK))
     cause = f"no channel moves as a {kind.value} does, or has a usual name for {port}"
+    if not has_clock:
+        cause = "no two channels move as a clock and a latch do, or have usual names for them"
     if bus := other_bus(sample, None):
         cause = f"{bus}: {cause}"
+    elif not has_clock:
+        cause += ", so this may be another bus"
     return known.channels.error(port, cause)

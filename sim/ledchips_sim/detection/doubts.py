@@ -1,4 +1,4 @@
-"""Why a reading may be wrong, as data. With no doubt, replay is sure."""
+"""Choose: why the best reading may be wrong, as data. With no doubt, replay is sure."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -10,13 +10,14 @@ from ledchips import RowScheme
 from ..signals.names import Kind, plain
 from . import priors
 from .choose import Choice
-from .measure import MOSTLY, middle
-from .propose import HUB75_WIDTH, Reading
+from .measure import MOSTLY, Framing, median
+from .reading import HUB75_WIDTH, Reading
 from .request import CLOCK, DATA, ENABLE, LATCH, Known
+from .sample import Wave
 from .score import FEWEST_CLOCKS, PROOF_WORDS, as_lane, dark_at, follows_the_rise, is_a_pulse
 
 _MODULE_ROWS = 4
-"""Of a P10, the one common panel that is lit while its enable is high."""
+"""The scan rows of a P10, the one common panel that is lit while its enable is high."""
 _LATE_LATCH = 4
 """How many times nearer to the next word than to its own a chain's latch may be."""
 _ANSWERS = "miso", "cipo", "so", "do", "q7", "qh"
@@ -24,6 +25,8 @@ _ANSWERS = "miso", "cipo", "so", "do", "q7", "qh"
 
 
 class Doubt(Enum):
+    """`tell` has the words for each."""
+
     LOST_CLOCKS = auto()
     RIVAL = auto()
     LEFT_OVER = auto()
@@ -49,7 +52,7 @@ class Outcome:
     """Whether the user said what it drove, so that the rules judge its words and its rows."""
     left_over: Sequence[str]
     word_lengths: Counter[int]
-    """Start-up, cut words and commands apart."""
+    """How many words had each length, apart from start-up, cut words and commands."""
     overlaid: int
     """How many different pictures each row shows in turn."""
     has_twin_halves: bool
@@ -72,41 +75,42 @@ def doubts(choice: Choice, known: Known, outcome: Outcome) -> list[Doubt]:
     lanes = [role for role, wire in reading.lanes.items() if reading.sample[wire].moves]
     lanes_are_guessed = not reading.guessed.isdisjoint(lanes)
     is_open = not outcome.is_named
-    is_unseen = is_open and not outcome.fits_image
-    scan_is_open = scan and is_unseen and not given >= scan.lines.keys()
+    is_unconfirmed = is_open and not outcome.fits_image
+    scan_is_open = scan and is_unconfirmed and not given >= scan.lines.keys()
     # Lanes come in sixes, but a dark one is not seen.
     odd_lanes = len(lanes) > HUB75_WIDTH and len(lanes) % HUB75_WIDTH if scan else len(lanes) > 1
     may_be_a_lane = lanes_are_guessed or outcome.lacks_lanes
-    is_uneven = len(outcome.word_lengths) > 1 and not known.request.chain
     if is_open and outcome.lost_clocks:  # every other doubt would follow from this one
         return [Doubt.LOST_CLOCKS]
     holds = {
         Doubt.RIVAL: choice.rivals,
         Doubt.LEFT_OVER: outcome.left_over and (is_open or (known.panel and may_be_a_lane)),
         Doubt.OTHER_PROTOCOL: is_open and not outcome.is_modelled,
-        Doubt.UNEVEN_WORDS: is_open and outcome.is_modelled and is_uneven,
+        Doubt.UNEVEN_WORDS: is_open and outcome.is_modelled and len(outcome.word_lengths) > 1,
         Doubt.OVERLAID: is_open and outcome.overlaid > 1,
-        Doubt.UNPROVEN_LATCH: is_unseen and LATCH not in given and not _latch_is_proven(choice),
-        Doubt.UNPROVEN_ENABLE: is_unseen and not _enable_is_proven(choice),
-        Doubt.UNPROVEN_DATA: is_unseen and not scan and not _data_is_proven(reading),
+        Doubt.UNPROVEN_LATCH: is_unconfirmed
+        and LATCH not in given
+        and not _latch_is_proven(choice),
+        Doubt.UNPROVEN_ENABLE: is_unconfirmed and not _enable_is_proven(choice),
+        Doubt.UNPROVEN_DATA: is_unconfirmed and not scan and not _data_is_proven(reading),
         Doubt.UNPROVEN_ROWS: scan_is_open and not _rows_are_proven(choice),
         Doubt.SPARE_LINE: scan and scan_is_open and _has_spare_line(reading, outcome),
         Doubt.PART_OF_A_SCAN: scan and scan_is_open and not scan.goes_round,
         Doubt.LINE_ORDER: scan
         and (is_open or known.panel)
         and not (scan.in_order or outcome.fits_image),
-        Doubt.ODD_LANES: is_unseen and lanes_are_guessed and odd_lanes,
+        Doubt.ODD_LANES: is_unconfirmed and lanes_are_guessed and odd_lanes,
         Doubt.NO_LANES: is_open and not reading.lanes and not _is_surely_black(choice),
     }
     return [doubt for doubt, is_so in holds.items() if is_so]
 
 
 def _is_surely_black(choice: Choice) -> bool:
-    """Whether there are idle channels to be its lanes, and all are low."""
-    reading, beat = choice.best, choice.best.beat
+    """Whether there are idle channels that could be the lanes, and all of them are low."""
+    reading, framing = choice.best, choice.best.framing
     # With a bar in the picture, the only lane passes for an enable.
     enable = reading.enable if ENABLE in reading.guessed else None
-    is_a_bar = enable and beat.pauses * as_lane(beat, enable) > priors.LANE
+    is_a_bar = enable and _moves_like_data(framing, enable)
     has_idle = any(not wave.moves for wave in reading.sample.waves.values())
     return has_idle and not (is_a_bar or idle_high(choice))
 
@@ -115,21 +119,23 @@ def _data_is_proven(reading: Reading) -> bool:
     if DATA not in reading.guessed:
         return True
     data, wave = reading.wires[DATA], reading.sample[reading.wires[DATA]]
-    is_late = LATCH in reading.guessed and follows_the_rise(reading.beat.clock, wave)
+    is_late = LATCH in reading.guessed and follows_the_rise(reading.framing, wave)
     is_an_answer = is_late or plain(data.channel or "") in _ANSWERS
-    return as_lane(reading.beat, wave) >= priors.CLEAR and not is_an_answer
+    return as_lane(reading.framing, wave) >= priors.MARGIN and not is_an_answer
 
 
 def _latch_is_proven(choice: Choice) -> bool:
-    reading, beat = choice.best, choice.best.beat
-    if beat.usual < FEWEST_CLOCKS or choice.labels.hint(reading.wires[CLOCK].channel, Kind.LATCH):
+    reading, framing = choice.best, choice.best.framing
+    if framing.word_length < FEWEST_CLOCKS or choice.labels.hint(
+        reading.wires[CLOCK].channel, Kind.LATCH
+    ):
         return False
     # With no rows, only a word of whole bytes that stands apart from the next is like a chain's.
-    stands_apart = not beat.usual % 8 and (beat.pauses >= MOSTLY or reading.enable)
+    stands_apart = not framing.word_length % 8 and (framing.pauses >= MOSTLY or reading.enable)
     # A chip that is read, such as a 74HC165, is loaded just before its clocks.
-    follows_its_word = beat.waits[0] <= _LATE_LATCH * beat.waits[1] + beat.clock.period
+    follows_its_word = framing.waits[0] <= _LATE_LATCH * framing.waits[1] + framing.clock.period
     is_like_leds = reading.scan or (stands_apart and follows_its_word)
-    is_proven = is_a_pulse(beat) and is_like_leds and beat.alike >= PROOF_WORDS
+    is_proven = is_a_pulse(framing) and is_like_leds and framing.usual_words >= PROOF_WORDS
     return bool(is_proven) or LATCH not in reading.guessed
 
 
@@ -143,19 +149,24 @@ def _enable_is_proven(choice: Choice) -> bool:
     if not (wire and hint and hint.tier and choice.labels.is_design):
         return True
     wave = reading.enable
-    return dark_at(wave, reading.beat.loads) >= MOSTLY if wave else not reading.sample[wire].first
+    return (
+        dark_at(wave, reading.framing.loads) >= MOSTLY if wave else not reading.sample[wire].first
+    )
 
 
 def _is_odd_enable(reading: Reading) -> bool:
-    """A busy signal passes for an inverted enable, and a chip select for a chain's."""
+    """A busy flag passes for an inverted enable; a chip select, or data, for a chain's enable."""
     if reading.scan:
         return reading.enable_is_inverted and reading.scan.rows != _MODULE_ROWS
     assert reading.enable
-    if reading.beat.pauses * as_lane(reading.beat, reading.enable) > priors.LANE:
-        return True
-    starts, stops = (~reading.enable).pulses()
-    is_brief = 2 * middle(stops - starts) < reading.beat.word_ps
-    return is_brief and dark_at(reading.enable, reading.beat.clock.rises) < 1 - MOSTLY
+    is_brief = 2 * median((~reading.enable).widths) < reading.framing.word_ps
+    is_a_select = is_brief and dark_at(reading.enable, reading.framing.clock.rises) < 1 - MOSTLY
+    return is_a_select or _moves_like_data(reading.framing, reading.enable)
+
+
+def _moves_like_data(framing: Framing, wave: Wave) -> bool:
+    """Only a clock that pauses can show this, since otherwise it times everything."""
+    return framing.pauses * as_lane(framing, wave) > priors.LANE
 
 
 def _has_spare_line(reading: Reading, outcome: Outcome) -> bool:
@@ -167,7 +178,7 @@ def _has_spare_line(reading: Reading, outcome: Outcome) -> bool:
 
 
 def _rows_are_proven(choice: Choice) -> bool:
-    """Two beside few lanes may be a blinking light; and a design may count its rows only inside."""
+    """One line beside few lanes may be a blinking light; a design's may be only a counter."""
     reading, scan = choice.best, choice.best.scan
     assert scan
     if "a" in reading.guessed:

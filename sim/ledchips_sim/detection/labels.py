@@ -1,7 +1,11 @@
-"""What the channels' names suggest, in points."""
+"""Score: what the channels' names suggest, in points.
+
+A *design* is a simulator's dump that has a controller's inner signals as well as its pins.
+"""
 
 from collections import defaultdict
 from collections.abc import Container
+from functools import cache
 
 import numpy as np
 
@@ -10,18 +14,17 @@ from ..signals.matching import KINDS
 from ..signals.names import Hint, Kind, clutter, home, is_pin, is_unnamed, leaf, split_index
 from ..signals.trace import MAX_CHANNELS
 from . import priors
-from .measure import JUDGED
 from .request import LANES, PORTS, ROW_LINES
 from .sample import Sample, Wave
 
 _FULL_CONNECTOR = 15
-"""A package pin is as likely as a name in a set of this many: all of HUB75, or near it."""
+"""A package pin ranks with a set of names for this many roles, which is about all of HUB75."""
 _FEWEST_IN_A_SET = 3
-"""Roles in one style: a clock, a latch and data."""
+"""Names in one style make a set if they cover this many roles: a clock, a latch and data."""
 
 
 def likeliest_first(channels: Channels) -> list[str]:
-    """One name for each signal. Pins come in sets of one style, with a name for each role."""
+    """One name for each signal, led by those in a set of one style, as a connector's pins are."""
     hints, company = channels.names.hints, defaultdict[object, set[object]](set)
     for name, its in hints.items():
         for hint in its:
@@ -44,7 +47,7 @@ def likeliest_first(channels: Channels) -> list[str]:
 
 
 class Labels:
-    """Of the channels in a sample that the user left free."""
+    """The names of those channels in a sample to which the user gave no role."""
 
     def __init__(self, channels: Channels, sample: Sample, free: Container[str]) -> None:
         self._all, self._waves = channels.names, sample.waves
@@ -54,17 +57,24 @@ class Labels:
             named = (each for each in self._names if self._all.hints[each] and not is_pin(each))
             if inner := next((n for n in named if self._waves[pin].is_twin(self._waves[n])), None):
                 self._names[pin] = self._names.pop(inner)
-        self.channels = [name for name in self._all.all if name in self._names]
+        in_file = [name for name in self._all.all if name in self._names]
+        firsts = {split_index(name)[0]: n for n, name in reversed(list(enumerate(in_file)))}
+        self.channels = sorted(
+            in_file, key=lambda n: (firsts[split_index(n)[0]], split_index(n)[1] or 0)
+        )
+        """In the file's order, but each vector from its lowest bit."""
 
         signals = channels.distinct(self._all.all)
         clocks = [
             self._waves[name] for name, _ in self._all.hinted(Kind.CLOCK) if name in self._waves
         ]
         # A system clock is beside the pixel clock, or beside a vector of pins that has it.
-        is_clocked = any(map(_never_rests, clocks)) and (len(clocks) > 1 or bool(self._all.vectors))
+        is_clocked = any(map(_never_pauses, clocks)) and (
+            len(clocks) > 1 or bool(self._all.vectors)
+        )
         is_large = len(signals) > MAX_CHANNELS or len(set(map(home, signals))) > 1
         self.is_design = not sample.period_ps and (is_large or is_clocked)
-        """Whether this is a simulator's dump that has a design's inner signals too."""
+        self.has_twin = cache(self._has_twin)
 
     def is_inner(self, channel: str, beside: str | None) -> bool:
         """Whether it is in a design, and neither a package pin nor in one vector with `beside`."""
@@ -74,8 +84,8 @@ class Labels:
         )
         return self.is_design and not (is_unnamed(channel) or is_fellow)
 
-    def has_twin(self, channel: str | None) -> bool:
-        """As the lanes of a plain picture have. In a design, anything may."""
+    def _has_twin(self, channel: str | None) -> bool:
+        """Never in a design, where any signal may have copies."""
         others = (self._waves[other] for other in self.channels if other != channel)
         return bool(
             channel and not self.is_design and any(map(self._waves[channel].is_twin, others))
@@ -86,7 +96,7 @@ class Labels:
         return min((hint for hint in hints if hint.kind is kind), key=clutter, default=None)
 
     def pair_points(self, clock: str | None, latch: str | None) -> float:
-        """For those two as the clock and the latch. One that the user gave counts for nothing."""
+        """What their names are worth as the clock and the latch; nothing, if the user gave them."""
         points, latch_hint = 0.0, self.hint(latch, Kind.LATCH)
         affix = latch_hint.affix if latch_hint else ()
         is_apart = home(clock or "") != home(latch or "")
@@ -134,12 +144,12 @@ class Labels:
         return {role: [free[name] for name in each] for role, each in names.items() if each}
 
     def _is_loose(self, kind: Kind, hint: Hint) -> bool:
-        """An idle chip select is no latch that has come loose."""
+        """Whether the role has a firm name, unlike CS, and no channel so named moves."""
         named = (self._waves[each] for each in self.channels if self.hint(each, kind))
         is_sure = kind is Kind.CLOCK or not hint.tier
         return is_sure and not (self.is_design or any(wave.moves for wave in named))
 
 
-def _never_rests(wave: Wave) -> bool:
-    periods = np.diff(wave.rises[1:JUDGED])
+def _never_pauses(wave: Wave) -> bool:
+    periods = np.diff(wave.head.rises[1:])
     return len(periods) > 1 and bool(periods.max() < 2 * periods.min())

@@ -1,4 +1,7 @@
-"""A channel's changes, counted against a candidate clock and latch. Nothing here concludes."""
+"""Measure: a channel's changes, counted against a candidate clock and latch.
+
+A *word* is the clocks from one latch pulse to the next. A *share* is a fraction, from 0 to 1.
+"""
 
 from functools import cached_property
 from math import lgamma, log
@@ -10,41 +13,39 @@ from numpy.typing import NDArray
 from ..signals.edges import Indices
 from ..signals.settle import ONE_SAMPLE
 from ..signals.trace import Times
-from .sample import Marks, Sample, Wave
+from .sample import HEAD, Marks, Sample, Wave
 
-JUDGED = 2048
-"""Of a channel's changes, or of the words: enough for a share, and the same cost for any sample."""
 MOSTLY = 0.9
 """A share that leaves room for start-up, a cut in the sample, and noise."""
 _PAUSE = 1.25
-"""Periods from one clock to the next, beyond which it has rested. Half a period is the least."""
+"""A clock has paused if two rises are more periods apart than this."""
 _REACH = 3
-"""Periods from a clock edge within which a change may be timed by that edge."""
+"""A change more periods than this from every clock edge is not timed by the clock."""
 _PARTS = 6
-"""Of a clock's cycle: at each edge, soon after it, and shortly before the next."""
+"""A clock's cycle has this many: at each edge, soon after it, and shortly before the next."""
 _SAME_WAIT = 1 / 8
-"""Of a period, either way. Firmware that sets six lanes in turn takes eight steps a clock."""
+"""A share of a period. Firmware that sets six lanes in turn takes eight steps for each clock."""
 _SKEWED = 10
-"""Changes in the clock's own sample for each late one, where the late ones are only skew."""
+"""Late changes are put down to skew between probes if ties outnumber them by this factor."""
 _MAJORITY = 2
-"""Changes on one side of the clock for each on the other. Noise falls on both alike."""
-_ALIKE = 0.25
-"""How far a time may be from the usual one, as a share of it, and still count as the same."""
+"""One side of the clock wins a vote by this factor. Noise falls on both sides alike."""
+_MOST_DUMMIES, _FEWEST_BITS_WITH_DUMMIES = 3, 16
+"""Some controllers send a few clocks too many. In a short word, an odd length is meant."""
 
 
 class Phase(NamedTuple):
-    """How a channel's changes fall against a clock, beside how random instants would."""
+    """How a channel's changes fall against a clock, compared with random instants."""
 
     near: float
-    """1 if they come while the clock runs, and 0 if no more often than by chance."""
+    """1 if they all come while the clock runs; 0 if no more do than would by chance."""
     locked: float
-    """The share of those that are in other parts of the clock's cycle than chance would have."""
+    """The share that keep to some parts of the clock's cycle, beyond what chance gives."""
     bits: float
-    """How much likelier they are as timed by the clock than as chance, in doublings."""
+    """Log2 of the odds that the clock times them, against chance."""
 
 
-class Beside(NamedTuple):
-    """How many changes come a sample before a rise of the clock, in its sample, and one after."""
+class Votes(NamedTuple):
+    """How many changes come one sample before a rise of the clock, with it, and one after."""
 
     before: int = 0
     ties: int = 0
@@ -52,85 +53,77 @@ class Beside(NamedTuple):
 
     @property
     def leads(self) -> bool | None:
-        """Whether they come before the clock, if one side clearly has more."""
+        """Whether the channel moves before the clock; None if neither side clearly has more."""
         fewer, more = sorted((self.before, self.after))
         return self.before > self.after if more > _MAJORITY * fewer else None
 
     @property
     def is_skew(self) -> bool:
-        """Whether the late ones are so few as to be only the skew between two probes."""
         return 0 < _SKEWED * self.after <= self.ties
 
 
 class Clock:
     def __init__(self, wave: Wave, sample: Sample) -> None:
         self.wave, self.sample, self.rises = wave, sample, wave.rises
-        self.period = middle(np.diff(self.rises[:JUDGED]))
+        self.period = median(np.diff(self.rises[:HEAD]))
         self._phases: dict[int, Phase] = {}
 
     def count(self, times: Times) -> Indices:
-        """The rises up to each time, with any at that very time."""
-        return np.searchsorted(self.rises, times, "right")
+        """The number of rises up to each time, including one at that very time."""
+        return self.rises.searchsorted(times, "right")
 
-    def rests_after(self, counts: Indices) -> Marks:
-        """Whether it pauses after each of these numbers of rises."""
+    def pauses_after(self, counts: Indices) -> Marks:
+        """Whether the clock pauses after each of these numbers of rises."""
         inside = (counts > 0) & (counts < len(self.rises))
-        rests = np.ones(len(counts), bool)
+        pauses = np.ones(len(counts), bool)
         gaps = self.rises[counts[inside]] - self.rises[counts[inside] - 1]
-        rests[inside] = gaps > _PAUSE * self.period + self.sample.period_ps
-        return rests
+        pauses[inside] = gaps > _PAUSE * self.period + self.sample.period_ps
+        return pauses
 
-    def beside(self, times: Times) -> Beside:
-        """One that only undoes a change in the rise's own sample tells nothing, and is left out."""
-        period = self.sample.period_ps
-        if not period or len(self.rises) < 2:
-            return Beside()
+    def votes(self, times: Times) -> Votes:
+        sample_ps = self.sample.period_ps
+        if not sample_ps or len(self.rises) < 2:
+            return Votes()
         offsets = nearest(times, self.rises)
         rises = times - offsets
-        alone = ~np.isin(rises, rises[offsets == 0])
-        # One that is as near to the next rise as to the last is on neither side.
-        close = alone & (np.abs(offsets) < ONE_SAMPLE * period)
-        close &= np.abs(nearest(times + offsets, self.rises)) > period / 2
-        return Beside(
-            count(close & (offsets < 0)), count(offsets == 0), count(close & (offsets > 0))
-        )
+        # A change has no vote if it only undoes a tie, or lies midway between two rises.
+        near = ~np.isin(rises, rises[offsets == 0]) & (np.abs(offsets) < ONE_SAMPLE * sample_ps)
+        near &= np.abs(nearest(times + offsets, self.rises)) > sample_ps / 2
+        return Votes(count(near & (offsets < 0)), count(offsets == 0), count(near & (offsets > 0)))
 
     def phase(self, wave: Wave) -> Phase:
         if (key := id(wave.changes)) not in self._phases:
-            self._phases[key] = self._phase(wave.changes[:JUDGED])
+            self._phases[key] = self._phase(wave.head.changes)
         return self._phases[key]
 
     def _phase(self, times: Times) -> Phase:
-        if len(self.rises) < 2 or not len(times):
+        if len(self.rises) < 2:
             return Phase(0, 0, 0)
         offsets = nearest(times, self.wave.changes)
         parts = _PARTS // 2 * self.wave.at(times) + np.sign(offsets) % 3
         near = np.abs(offsets) <= _REACH * self.period
-        seen, chance = np.bincount(parts[near], minlength=_PARTS), self._chance
+        seen = np.bincount(parts[near], minlength=_PARTS)
         if not (total := int(seen.sum())):
             return Phase(0, 0, 0)
-        near_by_chance = min(float(chance.sum()), 1)
-        chance = chance / chance.sum()
+        chance, near_by_chance = self._chance / self._chance.sum(), min(self._chance.sum(), 1)
         locked = max((seen / total - chance).clip(0).sum(), self._same_wait(times[near]))
-        # The log of their likelihood under some unknown habit (a Dirichlet prior), and by chance.
+        # Two log-likelihoods: under some unknown habit (a Dirichlet prior), and by chance.
         by_habit = sum(lgamma(n + 1 / _PARTS) - lgamma(1 / _PARTS) for n in seen.tolist())
-        by_luck = float(seen @ np.log(chance.clip(1e-6))) + share(near) * total * log(
-            near_by_chance
-        )
-        nats = by_habit - lgamma(total + 1) - by_luck
-        far_by_chance = max(1 - near_by_chance, 1 / JUDGED)
-        return Phase(max(0, 1 - share(~near) / far_by_chance), float(locked), nats / log(2))
+        by_chance = seen @ np.log(chance.clip(1e-6)) + share(near) * total * log(near_by_chance)
+        bits = (by_habit - lgamma(total + 1) - by_chance) / log(2)
+        far = share(~near) / max(1 - near_by_chance, 1 / HEAD)
+        return Phase(max(0, 1 - far), float(locked), float(bits))
 
     def _same_wait(self, times: Times) -> float:
-        """The share that are equally long before a rise, beyond chance: for a lopsided clock."""
-        waits = self.rises[self.count(times).clip(0, len(self.rises) - 1)] - times
+        """The share that come equally long before a rise. A lopsided clock's parts hide this."""
+        waits = self.rises.take(self.count(times), mode="clip") - times
         slack = _SAME_WAIT * self.period + self.sample.period_ps
-        return share(np.abs(waits - middle(waits)) <= slack) - 2 * slack / self.period
+        return steadiness(waits, slack) - 2 * slack / self.period
 
     @cached_property
     def _chance(self) -> NDArray[np.float64]:
-        """The share of all instants that each part of the cycle has."""
-        edges = self.wave.changes[: 8 * JUDGED]
+        """The share of all instants that fall in each part of the cycle."""
+        edges = self.wave.changes[: 8 * HEAD]  # a lane changes less often than its clock
         gaps, sample = np.diff(edges), self.sample
         tick = sample.period_ps or sample.grid_ps
         ticks, reach = np.rint(gaps / tick).clip(1), _REACH * self.period // tick
@@ -144,164 +137,150 @@ class Clock:
         return chance
 
 
-class Beat:
-    """A clock, and a latch that cuts its rises into words."""
+class Framing:
+    """A clock, and a latch that cuts the clock's rises into words."""
 
     def __init__(self, clock: Clock, latch: Wave, since_ps: int | None = None) -> None:
-        """Only words that end after `since_ps` set the length, if there are any."""
-        self.clock, self.latch = clock, latch
+        """Only the words that end after `since_ps` set the length, if there are any."""
+        self.clock, self.latch, self.sample_ps = clock, latch, clock.sample.period_ps
         # A latch that idles high ends each word with a rise, and may never fall after the last.
         by_rises = len(latch.rises) > 0 and len(latch.falls) < len(latch.rises) + latch.first
         self.ends = latch.rises if by_rises else latch.falls
-        self.clocks = self._count(self.ends, is_rise=by_rises)
-        """The clock's rises up to each end."""
-        counts = np.diff(self.clocks, prepend=0)
-        # A word may have begun before its stretch did.
-        firsts = np.searchsorted(self.ends, clock.sample.starts)
-        whole = counts > 0
+        self.clocks_at_ends = self._clocks_before(self.ends, is_rise=by_rises)
+        lengths = np.diff(self.clocks_at_ends, prepend=0)
+        # The first word of a stretch may have begun before the stretch did.
+        firsts, whole = self.ends.searchsorted(clock.sample.starts), lengths > 0
         whole[firsts[firsts < len(whole)]] = False
         if since_ps is not None and (whole & (self.ends > since_ps)).any():
             whole &= self.ends > since_ps
-        self.usual = most_common(counts[whole] if whole.any() else counts[counts > 0])[0]
-        """The clocks in most words."""
-        self.counts = counts[whole | ((counts == self.usual) & (counts > 0))]
-        """The clocks in each whole word."""
-        self.alike = count(self.counts == self.usual)
+        self.word_length = most_common(lengths[whole if whole.any() else lengths > 0])
+        """The commonest, in clocks."""
+        self.word_lengths = lengths[whole | ((lengths == self.word_length) & (lengths > 0))]
+        self.usual_words = count(self.word_lengths == self.word_length)
+        """How many words have the commonest length."""
 
     def latch_leads(self, *, is_rise: bool) -> bool | None:
-        """Whether that edge of the latch comes before a clock in the same sample, if it shows."""
+        """Whether that edge of the latch comes before a clock in the same sample, if that shows."""
         clock, both = self.clock, (self.latch.falls, self.latch.rises)
         edges, others = both[is_rise], both[not is_rise]
-        # It belongs in the pause beside that clock, if there is one.
-        clocks = clock.count(edges)[clock.count(edges) != clock.count(edges - 1)]
-        first, last = (share(clock.rests_after(clocks - n)) > 1 / 2 for n in (1, 0))
-        beside = clock.beside(edges)
-        if first != last or beside.leads is not None:
-            return first if first != last else beside.leads
-        # A pulse that began between two clocks, and ends with the second, was not meant for it.
-        return True if beside.ties and not is_rise and not clock.beside(others).ties else None
+        # If the clock pauses on just one side of the tied rise, the latch belongs in that pause.
+        tied = clock.count(edges)[clock.count(edges) != clock.count(edges - 1)]
+        pause_before, pause_after = (most(clock.pauses_after(tied - n)) for n in (1, 0))
+        if pause_before != pause_after:
+            return pause_before
+        if (votes := clock.votes(edges)).leads is not None:
+            return votes.leads
+        # A pulse that begins between two clocks, and ends with the second, was not meant for it.
+        return True if votes.ties and not is_rise and not clock.votes(others).ties else None
 
-    def _count(self, edges: Times, *, is_rise: bool) -> Indices:
+    def _clocks_before(self, edges: Times, *, is_rise: bool) -> Indices:
         clock, counts = self.clock, self.clock.count(edges)
-        sample_ps = clock.sample.period_ps
-        has_ties = sample_ps and (counts != clock.count(edges - 1)).any()
+        has_ties = self.sample_ps and (counts != clock.count(edges - 1)).any()
         if has_ties and self.latch_leads(is_rise=is_rise):
-            skew = round(ONE_SAMPLE * sample_ps) if clock.beside(edges).is_skew else 1
+            skew = round(ONE_SAMPLE * self.sample_ps) if clock.votes(edges).is_skew else 1
             return clock.count(edges - skew)
         return counts
 
     @property
     def evenness(self) -> float:
-        """The share of the clocks that are in words of the usual length, cut words apart."""
-        after_last = len(self.clock.rises) - int(self.clocks[-1:].sum())
-        judged = self.counts.sum() + max(0, after_last - self.usual)
-        return float(self.alike * self.usual / judged) if judged else 0
+        """The share of the clocks that are in words of the commonest length, cut words apart."""
+        after_last = len(self.clock.rises) - int(self.clocks_at_ends[-1:].sum())
+        judged = self.word_lengths.sum() + max(0, after_last - self.word_length)
+        return float(self.usual_words * self.word_length / judged) if judged else 0
 
     @cached_property
-    def under(self) -> Indices:
-        """The clocks under each high pulse of the latch."""
+    def pulse_lengths(self) -> Indices:
+        """The number of clocks under each high pulse of the latch."""
         rises, falls = self.latch.pulses()
-        return self._count(falls, is_rise=False) - self._count(rises, is_rise=True)
+        return self._clocks_before(falls, is_rise=False) - self._clocks_before(rises, is_rise=True)
 
     @cached_property
-    def usual_under(self) -> int:
-        return most_common(self.under[:JUDGED])[0]
-
-    @cached_property
-    def kinds_of_pulse(self) -> int:
-        return distinct(self.under)
-
-    @property
-    def is_chip_select(self) -> bool:
-        """Whether the latch falls before a word's clocks and rises after them, and no more."""
-        return not self.usual_under and self.idles_high
+    def pulse_length(self) -> int:
+        return most_common(self.pulse_lengths[:HEAD])
 
     @property
     def loads(self) -> Times:
-        """When each word goes to the outputs."""
-        return self.latch.rises if self.is_chip_select else self.ends
+        """When each word goes to the outputs. A chip select loads it by rising."""
+        return self.latch.rises if self.idles_high and not self.pulse_length else self.ends
 
     @cached_property
     def pauses(self) -> float:
-        """The share of the words after which the clock rests."""
-        clocks = self.clocks[:JUDGED]
+        """The share of the words after which the clock pauses."""
+        clocks = self.clocks_at_ends[:HEAD]
         inside = clocks[(clocks > 0) & (clocks < len(self.clock.rises))]
-        return share(self.clock.rests_after(inside if len(inside) else clocks))
+        return share(self.clock.pauses_after(inside if len(inside) else clocks))
 
     @cached_property
     def word_ps(self) -> int:
-        return middle(np.diff(self.ends[:JUDGED]))
+        return median(np.diff(self.ends[:HEAD]))
 
     @property
     def dummies(self) -> int:
-        """Up to three clocks over two bytes or more, which some controllers send first."""
-        return self.usual % 8 if self.usual > 16 and self.usual % 8 < 4 else 0
+        """The clocks beyond whole bytes, if they are few. Their bits fall off the chain's end."""
+        extra = self.word_length % 8
+        is_few = extra <= _MOST_DUMMIES and self.word_length > _FEWEST_BITS_WITH_DUMMIES
+        return extra if is_few else 0
 
     @cached_property
     def idles_high(self) -> bool:
         """Whether the latch stays high from a word's end until the next is about to start."""
-        if 2 * self.usual_under >= self.usual:
-            return self.usual_under > 0
-        (since, until), (rises, falls) = self.waits, self.latch.pulses()
+        if 2 * self.pulse_length >= self.word_length:
+            return self.pulse_length > 0
+        since, until = self.waits
         longest = max(self.clock.period, until, since // 2)
-        return not self.usual_under and until > 0 and middle(falls - rises) > 2 * longest
+        return not self.pulse_length and until > 0 and median(self.latch.widths) > 2 * longest
 
     @cached_property
     def waits(self) -> tuple[int, int]:
-        """From the last clock to the latch's rise, and from its fall to the next clock."""
-        clocks = self.clock.rises
-        rises, falls = self.latch.rises[:JUDGED], self.latch.falls[:JUDGED]
-        lasts, nexts = self.clock.count(rises) - 1, np.searchsorted(clocks, falls)
+        """The usual times from the last clock to the latch's rise, and its fall to the next."""
+        clocks, rises, falls = self.clock.rises, self.latch.head.rises, self.latch.head.falls
+        lasts, nexts = self.clock.count(rises) - 1, clocks.searchsorted(falls)
         had, comes = lasts >= 0, nexts < len(clocks)
-        return middle(rises[had] - clocks[lasts[had]]), middle(clocks[nexts[comes]] - falls[comes])
+        return median(rises[had] - clocks[lasts[had]]), median(clocks[nexts[comes]] - falls[comes])
 
     def places(self, times: Times) -> Indices:
         """How many of its word's clocks have come before each time; 0 between words."""
-        began = np.append(self.clocks[:1].sum() - self.usual, self.clocks)
-        clocks = self.clock.count(times - 1) - began[np.searchsorted(self.ends, times)]
-        places: Indices = clocks % (self.usual or 1)
+        began = np.append(self.clocks_at_ends[:1].sum() - self.word_length, self.clocks_at_ends)
+        clocks = self.clock.count(times - 1) - began[self.ends.searchsorted(times)]
+        places: Indices = clocks % (self.word_length or 1)
         return places
 
+    def keeps_place(self, changes: Times) -> float:
+        """The share of the changes that are at one place in their words, or one clock later."""
+        counts = np.bincount(self.places(changes), minlength=self.word_length or 1)
+        return float((counts + np.roll(counts, 1) * (len(counts) > 1)).max() / max(counts.sum(), 1))
+
     def is_latched(self, times: Times) -> Marks:
-        """Whether at each time there has been a latch since the last clock."""
-        last_clocks = self.clock.rises[(self.clock.count(times) - 1).clip(0)]
+        """Whether, at each time, a word has been latched since the last clock."""
+        last_clocks = self.clock.rises.take(self.clock.count(times) - 1, mode="clip")
         latched: Marks = self.loads.searchsorted(times) > self.loads.searchsorted(last_clocks)
         return latched
 
-    def keeps_place(self, changes: Times) -> float:
-        """The share of the changes that are at one place in their words, or at the next."""
-        counts = np.bincount(self.places(changes[:JUDGED]), minlength=self.usual or 1)
-        return float((counts + np.roll(counts, 1) * (len(counts) > 1)).max() / max(counts.sum(), 1))
-
     def pulses_in_words(self, wave: Wave) -> Indices:
-        """How many times it falls from each latch's sample up to the next's."""
-        bounds = self.latch.rises[:JUDGED] - round(ONE_SAMPLE * self.clock.sample.period_ps)
-        return np.diff(np.searchsorted(wave.falls, bounds))
+        """How often the wave falls from each rise of the latch to the next, allowing for skew."""
+        bounds = self.latch.head.rises - round(ONE_SAMPLE * self.sample_ps)
+        return np.diff(wave.falls.searchsorted(bounds))
 
 
 def nearest(times: Times, to: Times) -> Times:
-    """How long after the nearest of `to` each time is; negative if before it."""
-    nexts = np.searchsorted(to, times)
+    """How long after the nearest of `to` each time is; negative if it is before."""
+    nexts = to.searchsorted(times)
     after, before = times - to.take(nexts - 1, mode="clip"), times - to.take(nexts, mode="clip")
     offsets: Times = np.where(np.abs(after) <= np.abs(before), after, before)
     return offsets
 
 
 def steadiness(times: Times, slack: float) -> float:
-    """The share of these lengths of time that are much like the middle one."""
-    usual = middle(times)
-    return share(np.abs(times - usual) <= _ALIKE * usual + slack)
+    """The share of these lengths of time that are within `slack` of their median."""
+    return share(np.abs(times - median(times)) <= slack)
 
 
-def most_common(values: NDArray[Any]) -> tuple[int, float]:
-    """The value, and its share of them all."""
-    if not len(values):
-        return 0, 0
+def most_common(values: Indices) -> int:
     kinds, counts = np.unique(values, return_counts=True)
-    return int(kinds[counts.argmax()]), float(counts.max() / len(values))
+    return int(kinds[counts.argmax()]) if len(values) else 0
 
 
-def middle(values: NDArray[Any]) -> int:
+def median(values: NDArray[Any]) -> int:
     return int(np.sort(values)[len(values) // 2]) if len(values) else 0
 
 

@@ -1,11 +1,13 @@
-"""A few readings of a sample, each scored as it is made.
+"""Propose: a few readings of a sample, each scored as it is made.
 
-The clock and the latch come first, since every other role is judged against them. Then each
-likely enable, each scan under that enable, and the lanes among what is left.
+The clock and the latch come first, since every other role is judged against them. Then come the
+likely enables, the scans under each enable, and the lanes among the channels that are left.
+At each step a role goes to the channel that the user gave, or else to one with the role's usual
+name, or else to a guess.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cache
 from heapq import nlargest
 from math import log2
@@ -17,67 +19,27 @@ from ..capture.channels import Wire
 from ..signals.names import Kind
 from . import priors, score
 from .labels import Labels
-from .measure import MOSTLY, Beat, Clock
+from .measure import MOSTLY, Clock, Framing
+from .reading import HUB75_WIDTH, Reading
 from .request import CLEAR, CLOCK, DATA, ENABLE, LANES, LATCH, ROW_LINES, SERIAL_OUT, Known, Wires
-from .sample import Sample, Wave
-from .scans import Lines, Scan
+from .sample import Sample
+from .scans import RowLines
 
 _MOST_CLOCKS, _MOST_CLOCKS_IN_A_DESIGN = 4, 24
-"""The busiest channels are tried as the clock. A design's counters are busier than it."""
+"""The busiest channels are tried as the clock. A design's counters may be busier than it."""
+_MOST_PAIRS, _MOST_OF_A_KIND = 6, 3
+"""To bound the time: the pairs of clock and latch; and the enables, scans or data for each."""
 _TELLING = 64
-"""A channel's last changes, which are the same as no other's but a twin's."""
-_MOST_BEATS, _MOST_OF_A_KIND = 6, 3
-"""Clocks with their latches; and enables, scans or data lines for each. They bound the time."""
-_CLOCKLIKE = 8
-"""Pulses of an enable for each word. One that only blanks has one or two."""
-
-HUB75_WIDTH = 6
-"""Lanes."""
+"""Channels whose last changes, this many, are the same are taken as copies of one signal."""
+_COLORS = 3
+"""The lanes of one half of a panel."""
 
 _points = attrgetter("points")
 
 
-@dataclass(frozen=True)
-class Reading:
-    beat: Beat
-    points: float = 0
-    wires: Wires = field(default_factory=dict)
-    """By role."""
-    guessed: frozenset[str] = frozenset()
-    """The roles that neither a name nor the user gave."""
-    enable: Wave | None = None
-    """As it would light a panel, low for lit; None if it never moves."""
-    enable_is_inverted: bool = False
-    scan: Scan | None = None
-    has_row_clock: bool = False
-    """Whether a named row line pulses, even if no scan could be read."""
-    serial_delay: int = 0
-
-    def plus(self, wires: Wires, points: float, *, guessed: bool = False) -> "Reading":
-        guesses = self.guessed.union(wires if guessed else ())
-        all_wires = {**self.wires, **wires}
-        return replace(self, wires=all_wires, points=self.points + points, guessed=guesses)
-
-    @property
-    def sample(self) -> Sample:
-        return self.beat.clock.sample
-
-    @property
-    def channels(self) -> set[str | None]:
-        return {wire.channel for wire in self.wires.values()}
-
-    @property
-    def lanes(self) -> dict[str, Wire]:
-        return {role: wire for role, wire in self.wires.items() if role in (DATA, *LANES)}
-
-    @property
-    def enable_is_a_clock(self) -> bool:
-        return bool(self.enable and len(self.enable.rises) >= _CLOCKLIKE * len(self.beat.ends))
-
-
 def propose(sample: Sample, labels: Labels, known: Known) -> list[Reading]:
-    """The best first; none if nothing will do as the clock or the latch."""
-    pairs = nlargest(_MOST_BEATS, _pairs(sample, labels, known), key=_points)
+    """The best comes first. There are none if nothing will do as the clock or the latch."""
+    pairs = nlargest(_MOST_PAIRS, _pairs(sample, labels, known), key=_points)
     pairs = [pair for pair in pairs if pair.points > pairs[0].points - priors.HOPELESS]
     readings = (each for pair in pairs for each in _Proposer(pair, labels, known).readings())
     return sorted(readings, key=_points, reverse=True)
@@ -86,82 +48,77 @@ def propose(sample: Sample, labels: Labels, known: Known) -> list[Reading]:
 def _pairs(sample: Sample, labels: Labels, known: Known) -> Iterator[Reading]:
     """Readings with only a clock and a latch."""
 
-    def busy(wire: Wire) -> int:
+    def changes(wire: Wire) -> int:
         return len(sample[wire].changes)
 
-    def options(role: str, kind: Kind, most: int) -> dict[Wire, bool]:
-        """Each, with whether it is only a guess."""
+    def candidates(role: str, kind: Kind, most: int) -> dict[Wire, bool]:
+        """The named channels and the busiest, each with whether it is only a guess."""
         if role in known.wires:
             return {known.wires[role]: False}
         wires = {Wire(each): not labels.hint(each, kind) for each in labels.channels}
-        # One of a set of twins stands for all.
-        moving = {
-            sample[wire].changes[-_TELLING:].tobytes(): wire
-            for wire in reversed(wires)
-            if busy(wire)
+        signals = {
+            sample[w].changes[-_TELLING:].tobytes(): w for w in reversed(wires) if changes(w)
         }
-        busiest = nlargest(most, moving.values(), key=busy)
+        busiest = nlargest(most, signals.values(), key=changes)
         return {wire: guess for wire, guess in wires.items() if wire in busiest or not guess}
 
     most_clocks = _MOST_CLOCKS_IN_A_DESIGN if labels.is_design else _MOST_CLOCKS
-    latches = options(LATCH, Kind.LATCH, len(labels.channels))
-    for clock, clock_is_guessed in options(CLOCK, Kind.CLOCK, most_clocks).items():
+    latches = candidates(LATCH, Kind.LATCH, len(labels.channels))
+    for clock, clock_is_guessed in candidates(CLOCK, Kind.CLOCK, most_clocks).items():
         ticks = Clock(known.as_seen(sample, CLOCK, clock), sample)
         for latch, latch_is_guessed in latches.items():
-            is_guess = clock_is_guessed or latch_is_guessed
-            if is_guess and busy(clock) < score.FEWEST_CLOCKS * busy(latch):
+            guesses = [clock] * clock_is_guessed + [latch] * latch_is_guessed
+            is_too_busy = guesses and changes(clock) < score.FEWEST_CLOCKS * changes(latch)
+            if is_too_busy or (clock == latch and LATCH not in known.wires):
                 continue
-            if clock == latch and LATCH not in known.wires:
+            framing = Framing(ticks, known.as_seen(sample, LATCH, latch), known.request.start_ps)
+            if (points := score.as_latch(framing)) < priors.PLAUSIBLE and guesses:
                 continue
-            beat = Beat(ticks, known.as_seen(sample, LATCH, latch), known.request.start_ps)
-            habits, names = score.as_latch(beat), labels.pair_points(clock.channel, latch.channel)
-            if not is_guess or habits >= priors.PLAUSIBLE:
-                # A design's system clock is the busiest of all, and so may an unrelated one be.
-                clocks = 1 if labels.is_design else min(max(beat.usual, 1), priors.USUAL_WORD)
-                habits += priors.BUSIER * log2(max(beat.alike, 1) ** 3 * clocks)
-                guesses = [clock] * clock_is_guessed + [latch] * latch_is_guessed
-                habits += priors.TWIN * sum(labels.has_twin(each.channel) for each in guesses)
-                pair = Reading(beat).plus({CLOCK: clock}, names, guessed=clock_is_guessed)
-                yield pair.plus({LATCH: latch}, habits, guessed=latch_is_guessed)
+            points += priors.MORE_WORDS * log2(framing.usual_words or 1)
+            if not labels.is_design:  # where the longest words would be the system clock's
+                points += priors.MORE_CLOCKS * log2(
+                    min(framing.word_length, priors.USUAL_WORD) or 1
+                )
+            points += priors.TWIN * sum(labels.has_twin(each.channel) for each in guesses)
+            points += labels.pair_points(clock.channel, latch.channel)
+            pair = Reading(framing).plus({CLOCK: clock}, 0, guessed=clock_is_guessed)
+            yield pair.plus({LATCH: latch}, points, guessed=latch_is_guessed)
 
 
 class _Proposer:
-    """The readings that have one clock and one latch. Each step adds roles to a reading."""
+    """Makes the readings that share one clock and one latch. Each step adds roles to a reading."""
 
     def __init__(self, pair: Reading, labels: Labels, known: Known) -> None:
         self._pair, self._labels, self._known = pair, labels, known
-        self._beat, self._sample = beat, sample = pair.beat, pair.sample
+        self._framing, self._sample = pair.framing, pair.sample
         self._beside = pair.wires[LATCH].channel or pair.wires[CLOCK].channel
         row_chip = not known.panel or bool(known.panel.row_part)
         suggested = labels.suggested(pair.channels, self._beside, row_chip=row_chip)
         self._named = {role: list(map(Wire, each)) for role, each in suggested.items()}
         self._named |= {role: [wire] for role, wire in known.wires.items()}
-        self._as_lane = cache(
-            lambda wire: score.as_lane(beat, sample[wire], has_twin=labels.has_twin(wire.channel))
-        )
+        self._as_lane = cache(self._lane_points)
 
     def readings(self) -> Iterator[Reading]:
-        for enabled in self._enables(self._pair):
-            for scanned in self._rows(enabled):
-                for reading in self._data(scanned) if self._is_consistent(scanned) else ():
-                    clear = next(self._names(reading, [CLEAR]), reading)
-                    yield clear.plus(self._known.wires, self._as_enable(reading))
+        for enabled in self._with_enables(self._pair):
+            for scanned in filter(self._is_consistent, self._with_rows(enabled)):
+                enable_points = self._enable_points(scanned)
+                for reading in self._with_data(scanned):
+                    cleared = next(self._with_named(reading, [CLEAR]), reading)
+                    yield cleared.plus(self._known.wires, enable_points)
 
-    def _names(self, reading: Reading, roles: Sequence[str]) -> Iterator[Reading]:
-        """With these roles as names or the user gave them; in several ways, if names are alike."""
+    def _with_named(self, reading: Reading, roles: Sequence[str]) -> Iterator[Reading]:
+        """With these roles as the user or the names gave them; in several ways, if names tie."""
         named = {role: self._named[role] for role in roles if role in self._named}
         for n in range(min(max(map(len, named.values()), default=0), _MOST_OF_A_KIND)):
             wires = {role: each[min(n, len(each) - 1)] for role, each in named.items()}
             free = [wire for role, wire in wires.items() if role not in self._known.wires]
             if reading.channels.isdisjoint(wire.channel for wire in free):
-                # One that never moves counts for little, so that the longest vector does not win.
-                points = sum(
-                    priors.USUAL_NAME if self._sample[w].moves else priors.CLEAR for w in free
-                )
+                moves = [self._sample[wire].moves for wire in free]
+                points = sum(priors.USUAL_NAME if each else priors.IDLE_NAME for each in moves)
                 yield reading.plus(wires, points)
 
     def _guesses(self, reading: Reading) -> dict[Wire, float]:
-        """The channels that move and are left, each with the points for its lack of a name."""
+        """The moving channels that are left, each with the points that its name costs it."""
         named = {wire for wires in self._named.values() for wire in wires}
         return {
             wire: self._labels.unnamed_points(name, self._beside, has_other_role=wire in named)
@@ -169,57 +126,55 @@ class _Proposer:
             if name not in reading.channels and self._sample[wire := Wire(name)].moves
         }
 
-    def _enables(self, pair: Reading) -> Iterator[Reading]:
-        named = [way for each in self._names(pair, [ENABLE]) for way in self._both_ways(each)]
+    def _with_enables(self, pair: Reading) -> Iterator[Reading]:
+        named = [way for each in self._with_named(pair, [ENABLE]) for way in self._polarities(each)]
         yield from named
-        if ENABLE not in self._known.wires:
-            guesses = (
-                (way.points + self._as_enable(way), way)
-                for wire, points in self._guesses(pair).items()
-                if not (points and named)
-                for way in self._both_ways(pair.plus({ENABLE: wire}, points, guessed=True))
-            )
-            best = nlargest(_MOST_OF_A_KIND, guesses, key=lambda guess: guess[0])
-            yield from (way for points, way in best if points > pair.points + priors.CLEAR)
-            # Without it, a channel called G is free to be a row line.
-            if not named or any(self._named.get(n) == self._named[ENABLE] for n in ROW_LINES):
-                yield pair
+        if ENABLE in self._known.wires:
+            return
+        guesses = (
+            (way.points + self._enable_points(way), way)
+            for wire, points in self._guesses(pair).items()
+            if not (points and named)
+            for way in self._polarities(pair.plus({ENABLE: wire}, points, guessed=True))
+        )
+        best = nlargest(_MOST_OF_A_KIND, guesses, key=lambda guess: guess[0])
+        yield from (way for points, way in best if points > pair.points + priors.MARGIN)
+        # There may be no enable, and then a channel called G is free to be a row line.
+        if not named or any(self._named.get(line) == self._named[ENABLE] for line in ROW_LINES):
+            yield pair
 
-    def _both_ways(self, reading: Reading) -> Iterator[Reading]:
+    def _polarities(self, reading: Reading) -> Iterator[Reading]:
+        """With the enable lit while low; and while high, if it is low at the latches."""
         wave = self._known.as_seen(self._sample, ENABLE, reading.wires[ENABLE])
         yield replace(reading, enable=wave if wave.moves else None)
-        if wave.moves and score.dark_at(wave, self._beat.loads) < 1 - MOSTLY:
+        if wave.moves and score.dark_at(wave, self._framing.loads) < 1 - MOSTLY:
             yield replace(reading.plus({}, priors.INVERTED), enable=~wave, enable_is_inverted=True)
 
     def _is_consistent(self, reading: Reading) -> bool:
-        """Whether the enable hides the row changes, or need not, or at least hides the latch.
-
-        Only the rows can show that it is inverted, or that a design's inner signal is one.
-        """
+        """Whether the enable is believable beside the scan."""
         enable, scan, is_guess = reading.enable, reading.scan, ENABLE in reading.guessed
         if not enable or (scan and score.dark_at(enable, scan.changes) >= MOSTLY):
             return True
+        # Only the rows can show that it is inverted, or that a design's inner signal is one.
         if reading.enable_is_inverted or (is_guess and self._labels.is_design):
             return False
-        return not is_guess or score.dark_at(enable, self._beat.latch.rises) > 1 / 2
+        return not is_guess or score.dark_at(enable, self._framing.latch.rises) > 1 / 2
 
-    def _as_enable(self, reading: Reading) -> float:
+    def _enable_points(self, reading: Reading) -> float:
         if not reading.enable:
             return 0
-        # A named enable does not choose among named rows, which would hide a fault.
+        # A named enable does not choose among named rows, since that would hide a fault.
         is_judged = not reading.guessed.isdisjoint((ENABLE, *ROW_LINES))
         changes = reading.scan.changes if reading.scan and is_judged else np.empty(0, np.int64)
-        has_twin = ENABLE in reading.guessed and self._labels.has_twin(
-            reading.wires[ENABLE].channel
-        )
-        return score.as_enable(self._beat, reading.enable, changes, has_twin=has_twin)
+        twin = ENABLE in reading.guessed and self._labels.has_twin(reading.wires[ENABLE].channel)
+        return score.as_enable(self._framing, reading.enable, changes, has_twin=twin)
 
-    def _rows(self, reading: Reading) -> Iterator[Reading]:
-        known, sample, beat = self._known, self._sample, self._beat
-        for named in self._names(reading, ROW_LINES):
+    def _with_rows(self, reading: Reading) -> Iterator[Reading]:
+        known, sample, framing = self._known, self._sample, self._framing
+        for named in self._with_named(reading, ROW_LINES):
             wires = [(role, wire) for role, wire in named.wires.items() if role in ROW_LINES]
             waves = {wire: known.as_seen(sample, role, wire) for role, wire in wires}
-            lines = Lines(beat, reading.enable, waves, named=True)
+            lines = RowLines(framing, reading.enable, waves, named=True)
             scan = max(lines.scans(known.scheme), key=_points, default=None)
             scanned = replace(named, scan=scan, has_row_clock=bool(lines.pulsed))
             yield scanned.plus({}, scan.points if scan else 0)
@@ -230,17 +185,17 @@ class _Proposer:
         free = [wire for wire in unnamed if not self._labels.has_twin(wire.channel)]
         if free and not known.has_all_lines:
             waves = {wire: sample[wire] for wire in (*given.values(), *free)}
-            scans = Lines(beat, reading.enable, waves, named=False).scans(known.scheme)
+            scans = RowLines(framing, reading.enable, waves, named=False).scans(known.scheme)
             scans = [scan for scan in scans if given.items() < scan.lines.items()]
             for scan in nlargest(_MOST_OF_A_KIND, scans, key=_points):
                 yield replace(reading, scan=scan).plus(scan.lines, scan.points, guessed=True)
 
-    def _data(self, reading: Reading) -> Iterator[Reading]:
+    def _with_data(self, reading: Reading) -> Iterator[Reading]:
+        """With named lanes or data; or else with none, with one guess, and with all that fit."""
         given = [role for role in (DATA, *LANES) if role in self._known.wires]
-        panels = [] if DATA in given else list(self._names(reading, LANES))
-        chains = [] if given and panels else list(self._names(reading, [DATA]))
-        for named in *panels, *chains:
-            yield self._with_lanes(named)
+        panels = [] if DATA in given else list(self._with_named(reading, LANES))
+        chains = [] if given and panels else list(self._with_named(reading, [DATA]))
+        yield from map(self._with_lane_points, panels + chains)
         if panels or chains:
             return
         is_scanned = reading.scan and reading.scan.rows > 2
@@ -248,27 +203,31 @@ class _Proposer:
 
         guesses = self._guesses(reading)
         fits = {wire: self._as_lane(wire) + points for wire, points in guesses.items()}
-        # A chain must have data, so for that a poor fit is better than none.
         for wire in nlargest(_MOST_OF_A_KIND, filter(self._as_lane, fits), key=fits.__getitem__):
-            poor = (priors.NO_DATA + priors.CLEAR) * (self._as_lane(wire) < priors.CLEAR)
-            yield self._with_lanes(reading.plus({DATA: wire}, guesses[wire] + poor, guessed=True))
-        lanes = [wire for wire, points in fits.items() if points >= priors.CLEAR]
-        shaped = [wire for wire in lanes if score.moves_in_words(self._beat, self._sample[wire])]
+            yield self._with_lane_points(reading.plus({DATA: wire}, guesses[wire], guessed=True))
+        lanes = [wire for wire, points in fits.items() if points >= priors.MARGIN]
+        shaped = [wire for wire in lanes if score.moves_in_words(self._framing, self._sample[wire])]
         lanes = [wire for wire in lanes if wire in shaped or self._is_plain_lane(wire, len(shaped))]
         room = len(self._known.panel.lanes) if self._known.panel else len(LANES)
-        best = nlargest(room, lanes, key=fits.__getitem__)
-        if len(best) > 1:
-            yield self._with_lanes(reading.plus(self._in_places(best, room), 0, guessed=True))
+        if len(best := nlargest(room, lanes, key=fits.__getitem__)) > 1:
+            yield self._with_lane_points(reading.plus(self._in_places(best, room), 0, guessed=True))
+
+    def _lane_points(self, wire: Wire) -> float:
+        has_twin = self._labels.has_twin(wire.channel)
+        return score.as_lane(self._framing, self._sample[wire], has_twin=has_twin)
 
     def _is_plain_lane(self, wire: Wire, shaped: int) -> bool:
-        """A debugging pin also moves between words; but alone, and beside lanes with a picture."""
+        """Whether a channel that moves only between words is a lane, and no debugging pin.
+
+        `shaped` lanes move within words. Beside those, it must have a twin or fill a gap.
+        """
         if not shaped or self._labels.has_twin(wire.channel):
             return True
-        bits = self._sample[wire].at(self._beat.clock.rises)
+        bits = self._sample[wire].at(self._framing.clock.rises)
         return bool(shaped % HUB75_WIDTH and bits.any() and not bits.all())
 
-    def _with_lanes(self, reading: Reading) -> Reading:
-        """With their points, and any serial output that repeats the only one."""
+    def _with_lane_points(self, reading: Reading) -> Reading:
+        """And with a serial output, if some channel repeats the only data line."""
         reading = reading.plus({}, sum(map(self._as_lane, reading.lanes.values())))
         # Among a design's registers, or a panel's lanes, one may well repeat another.
         if DATA not in reading.wires or self._labels.is_design:
@@ -276,17 +235,18 @@ class _Proposer:
         data = self._sample[reading.wires[DATA]]
         others = self._named.get(SERIAL_OUT) or list(filter(self._as_lane, self._guesses(reading)))
         for wire in [] if reading.scan and len(others) > 1 else others:
-            if delay := score.echo_delay(self._beat, data, self._sample[wire]):
+            if delay := score.echo_delay(self._framing, data, self._sample[wire]):
                 echoed = replace(reading, serial_delay=delay)
                 return echoed.plus({SERIAL_OUT: wire}, priors.SERIAL_OUTPUT)
         return reading
 
     def _in_places(self, lanes: list[Wire], room: int) -> Wires:
-        """In the file's order. Two are one colour's halves; an idle probe among more is dark."""
+        """The lanes in the channels' order. Just two are taken as one colour's two halves."""
         wires = list(map(Wire, self._labels.channels))
         places = sorted(map(wires.index, lanes))
+        # Among most of a connector's lanes, an idle channel is a dark one.
         span = wires[places[0] : places[-1] + 1]
-        with_idle = [wire for wire in span if wire in lanes or not self._sample[wire].moves]
-        is_hub75 = 3 < len(lanes) < len(with_idle) <= min(room, HUB75_WIDTH) and with_idle == span
-        roles = LANES[::3] if len(lanes) == 2 and room > 3 else LANES
-        return dict(zip(roles, with_idle if is_hub75 else (wires[n] for n in places), strict=False))
+        is_connector = _COLORS < len(lanes) < len(span) <= min(room, HUB75_WIDTH)
+        is_connector &= all(wire in lanes or not self._sample[wire].moves for wire in span)
+        roles = LANES[::_COLORS] if len(lanes) == 2 and room > _COLORS else LANES
+        return dict(zip(roles, span if is_connector else (wires[n] for n in places), strict=False))

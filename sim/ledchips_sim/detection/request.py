@@ -28,7 +28,7 @@ LANES, ROW_LINES = HUB75_LANES, tuple(LINES)
 Wires = Mapping[str, Wire]
 
 ROW_CHIP = "row chip"
-"""Beside the members of `RowScheme`."""
+"""Votes the members of `RowScheme`."""
 
 
 @dataclass(frozen=True, kw_only=True)

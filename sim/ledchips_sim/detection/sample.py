@@ -1,4 +1,4 @@
-"""A stretch of a capture, held as the times at which each channel changes."""
+"""Measure: a stretch of a capture, held as the times at which each channel changes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -14,13 +14,20 @@ from ..signals.trace import MAX_CHANNELS, Block, Times, join, part
 
 Marks = NDArray[np.bool_]
 
-_GRID_CHANGES = 256
+HEAD = 2048
+"""A channel is judged by this many of its changes, so that a large sample costs no more time."""
 
 
 @dataclass(frozen=True, eq=False)
 class Wave:
+    """One channel: its first level, and the times at which it changes."""
+
     first: bool
     changes: Times
+
+    @cached_property
+    def head(self) -> "Wave":
+        return Wave(self.first, self.changes[:HEAD])
 
     @cached_property
     def rises(self) -> Times:
@@ -53,11 +60,16 @@ class Wave:
         falls = self.falls[int(self.first) :]
         return self.rises[: len(falls)], falls
 
-    def as_pulses(self) -> tuple["Wave", float]:
-        """This wave, or its inverse if the low pulses are the briefer; and their usual width."""
-        widths = np.diff(self.changes[:_GRID_CHANGES])
-        high, low = (np.median(widths[int(self.first == level) :: 2]) for level in (True, False))
-        return (self, float(high)) if high <= low else (~self, float(low))
+    @cached_property
+    def widths(self) -> Times:
+        """Of the high pulses in its head."""
+        return np.diff(self.head.changes)[int(self.first) :: 2]
+
+    @cached_property
+    def briefer_level(self) -> "Wave":
+        """This wave, or its inverse if the low pulses are the briefer."""
+        both = (wave for wave in (self, ~self) if len(wave.widths))
+        return min(both, key=lambda wave: np.sort(wave.widths)[len(wave.widths) // 2], default=self)
 
     def __invert__(self) -> "Wave":
         return Wave(not self.first, self.changes)
@@ -68,10 +80,10 @@ class Wave:
         return Wave(self.first, self.changes[lasting[np.diff(lasting, prepend=-1) % 2 == 1]])
 
     def is_twin(self, other: "Wave") -> bool:
-        """Whether they move as one, at either level, but for a pulse that one makes in reset."""
-        count = max(len(self.changes), len(other.changes))
+        """Whether both change at the very same times, apart from a first pulse during reset."""
         if not (self.moves and other.moves) or self.changes[-1] != other.changes[-1]:
             return False
+        count = max(len(self.changes), len(other.changes))
         count -= 2 * (count >= 4)
         return np.array_equal(self.changes[-count:], other.changes[-count:])
 
@@ -81,14 +93,16 @@ STILL = Wave(False, np.empty(0, np.int64))
 
 @dataclass(frozen=True)
 class Sample:
+    """The part of a capture that detection reads: one stretch of it, or a few."""
+
     waves: dict[str, Wave]
     period_ps: float
     """The analyser's, or 0 where times are exact."""
     starts: tuple[int, ...]
-    """Of each stretch. Nothing was read between one's end and the next one's start."""
+    """When each stretch begins. Nothing was read between one's end and the next one's start."""
     end: int
     is_all: bool
-    """Whether no more of the capture was asked for."""
+    """Whether it reaches the capture's end, or `--to`."""
 
     def __getitem__(self, wire: Wire) -> Wave:
         wave = self.waves[wire.channel] if wire.channel else STILL
@@ -97,11 +111,11 @@ class Sample:
     @cached_property
     def grid_ps(self) -> int:
         """The step of which the early changes' times are all multiples, as a system clock's is."""
-        times = np.concatenate([wave.changes[:_GRID_CHANGES] for wave in self.waves.values()])
+        times = np.concatenate([wave.head.changes for wave in self.waves.values()])
         return int(np.gcd.reduce(times - times[:1])) or 1
 
     def then(self, later: "Sample") -> "Sample":
-        """With a stretch that ends later."""
+        """This sample, followed by one that ends later."""
         joint = max(self.end, later.starts[0])
         waves = {}
         for name, wave in self.waves.items():
@@ -116,7 +130,7 @@ class Sample:
 def read_sample(
     capture: Capture, names: Sequence[str], size: int, start_ps: int | None, stop_ps: int | None
 ) -> Sample:
-    """At most `size` changes in all, however many channels there are."""
+    """Read at most `size` changes in all, however many channels there are."""
     waves: dict[str, Wave] = {}
     pacer: list[str] = []
     waiting, is_all = list(names), True
@@ -127,7 +141,7 @@ def read_sample(
         block, is_whole = _stretch(capture, batch, size, start_ps, stop_ps)
         is_all, stop_ps = is_all and is_whole, int(block.times[-1])
         waves |= {name: _wave(block, 1 << bit) for bit, name in enumerate(batch)}
-        # Blocks come only when they are full, so quiet channels would be read to the file's end.
+        # Blocks come only when full. Without a busy channel, a pass would run to the file's end.
         pacer = [] if is_all else [max(batch, key=lambda name: len(waves[name].changes))]
     assert stop_ps is not None
     waves = {

@@ -1,223 +1,204 @@
-"""How well each role explains a channel's changes: one function a role, in points."""
+"""Score: how well a role explains a channel's changes, in points. `scans` scores the row lines."""
 
 import numpy as np
 
 from ..signals.trace import Times
 from . import priors
-from .measure import (
-    JUDGED,
-    MOSTLY,
-    Beat,
-    Clock,
-    count,
-    distinct,
-    middle,
-    most,
-    nearest,
-    share,
-    steadiness,
-)
-from .sample import Wave
+from .measure import MOSTLY, Framing, count, distinct, median, most, nearest, share, steadiness
+from .sample import HEAD, Wave
 
 FEWEST_CLOCKS = 4
-"""In a word. No chip is narrower."""
+"""In a word, since no chip is narrower."""
 PROOF_WORDS = 3
-"""Of one length. Two may be chance."""
+"""It takes this many words to show a habit. Two may be alike by chance."""
 MOST_UNDER_A_LATCH = 3
-"""Clocks. Command chips take the most."""
-_PROOF_BITS = 4, 12
-"""Odds from 16 to 1, which count for nothing, to 4,096 to 1, which count in full."""
-_LOCKED = 0.15, 0.3
-"""Shares of the changes that are where chance would not put them, from too few to ample. With 2.5
-samples a clock and some jitter, a lane's may be in two samples of every three."""
-_BURST_BITS = 32
-"""Odds that a few bursts of an unrelated signal do not reach by luck."""
-_SOME = 0.1
-"""A share of a lane's changes that is more than start-up and noise would give."""
-_IN_TIME = 0.7, 1
-"""Shares of the words. An enable misses none, while a lane with a shape in it pulses in most."""
-_MOST_PULSES = 2
-"""Of an enable in a word: it may stop in mid-word, and make up its time after it."""
-_SMALL = 0.25
-"""A share of a word, or of a clock's period."""
+"""The clocks for which a latch pulse may be high. Command chips take this many."""
+_SOME, _SMALL = 0.1, 0.25
+"""Shares: more than start-up and noise would give; and a small part of a word, pulse or period."""
 _JITTER = 0.02
-"""Of a word's time."""
+"""How far a time that firmware keeps may vary, as a share of a word's time."""
+_MOST_PULSES = 2
+"""An enable may stop in mid-word, and make up its time with a second pulse after the word."""
+_BURST_BITS = 32
+"""Log2 of odds that a few bursts of an unrelated signal do not reach by chance."""
+_SLOW = 1.5
+"""A lane that changes in mid-word changes again within this many words' time."""
 _ECHO_CHANGES = 4
-"""The fewest that a repeated stretch must have, or any two quiet channels would match."""
+"""A repeated stretch must have this many changes, or any two quiet channels would match."""
+
+# Each is a range over which some evidence goes from counting for nothing to counting in full.
+_PROOF_BITS = 4, 12  # odds of 16 to 1, and of 4,096 to 1
+_NEAR = 0.25, 0.5  # half the changes will do, as a lane may do anything between words
+_LOCKED = 0.15, 0.3  # at 2.5 samples a clock, a lane's changes spread over much of the cycle
+_IN_TIME = 0.7, 1  # an enable misses no word, while a lane with a shape in it pulses in most
 
 
-def as_latch(beat: Beat) -> float:
-    if not beat.usual:
+def as_latch(framing: Framing) -> float:
+    if not framing.word_length:
         return 0
-    if middle(beat.counts) < FEWEST_CLOCKS and beat.usual < FEWEST_CLOCKS:
+    if max(median(framing.word_lengths), framing.word_length) < FEWEST_CLOCKS:
         return priors.TOO_SHORT
-    high, low = _narrowness(beat)
-    rises, falls = (beat.latch if high >= low else ~beat.latch).pulses()
-    low *= 1 if middle(falls - rises) < _SMALL * beat.word_ps else 1 / 2
-    steady = max(high, low) * steadiness((falls - rises)[:JUDGED], beat.clock.sample.period_ps)
+    high, low = _narrowness(framing)
+    widths = (framing.latch if high >= low else ~framing.latch).widths
+    if median(widths) >= _SMALL * framing.word_ps:  # so long a low pulse is more like an enable's
+        low /= 2
+    is_proven = min(1, (framing.usual_words - 1) / (PROOF_WORDS - 1))
+    steady = steadiness(widths, _SMALL * median(widths) + framing.sample_ps)
     return (
-        priors.EVEN_WORDS * beat.evenness * min(1, (beat.alike - 1) / (PROOF_WORDS - 1))
+        priors.EVEN_WORDS * framing.evenness * is_proven
         + priors.NARROW * high
         + priors.NARROW_LOW * low
-        + priors.IN_A_PAUSE * beat.pauses
-        + priors.STEADY_WIDTH * steady
-        + priors.WHOLE_BYTES * ((beat.usual - beat.dummies) % 8 == 0)
+        + priors.IN_A_PAUSE * framing.pauses
+        + priors.STEADY_WIDTH * max(high, low) * steady
+        + priors.WHOLE_BYTES * ((framing.word_length - framing.dummies) % 8 == 0)
     )
 
 
-def _narrowness(beat: Beat) -> tuple[float, float]:
-    """The shares of the words in which the latch is high over few clocks or none; and low."""
-    under, few = beat.under[:JUDGED], min(MOST_UNDER_A_LATCH, int(_SMALL * beat.usual))
-    return share(under <= few), share(under >= beat.usual - few)
+def _narrowness(framing: Framing) -> tuple[float, float]:
+    """The share of the words in which the latch is high for few clocks or none; and low."""
+    lengths = framing.pulse_lengths[:HEAD]
+    few = min(MOST_UNDER_A_LATCH, int(_SMALL * framing.word_length))
+    return share(lengths <= few), share(lengths >= framing.word_length - few)
 
 
-def is_a_pulse(beat: Beat) -> bool:
-    return max(_narrowness(beat)) > 1 / 2
+def is_a_pulse(framing: Framing) -> bool:
+    return max(_narrowness(framing)) > 1 / 2
 
 
-def as_enable(beat: Beat, wave: Wave, row_changes: Times, *, has_twin: bool) -> float:
+def as_enable(framing: Framing, wave: Wave, row_changes: Times, *, has_twin: bool) -> float:
     """`wave` is low for lit."""
-    if len(wave.falls) < 2 or len(beat.latch.rises) < 2:
+    latches, turn_ons = framing.latch.rises, wave.head.falls
+    if len(turn_ons) < 2 or len(latches) < 2:
         return 0
-    with_clock = _keeps_phase(beat, wave)
+    with_clock = _keeps_phase(framing, wave)
     # Where the clock pauses, an enable has no reason to turn on in mid-word, as data does.
-    like_data = beat.pauses * with_clock * share(beat.places(wave.falls[:JUDGED]) > 0)
-    lit_first = nearest(wave.falls[:JUDGED], beat.latch.rises) >= -beat.clock.period
+    like_data = framing.pauses * with_clock * share(framing.places(turn_ons) > 0)
     points = (
         priors.PULSES_EACH_WORD
-        + priors.DARK_AT_LATCH * dark_at(wave, beat.latch.rises)
+        + priors.DARK_AT_LATCH * dark_at(wave, latches)
         + priors.DARK_AT_ROW_CHANGE * dark_at(wave, row_changes)
+        + priors.LIT_SOON * share(nearest(turn_ons, latches) >= -framing.clock.period)
         + priors.TWIN * has_twin
-        + priors.LIT_SOON * share(lit_first)
-        + priors.LIKE_A_STROBE * _is_a_strobe(beat, wave)
+        + priors.LIKE_A_STROBE * _is_a_strobe(framing, wave)
         + priors.LIKE_DATA * like_data
     )
-    keeps_time = _keeps_time(beat, wave, row_changes, with_clock)
-    return float(np.interp(keeps_time, _IN_TIME, (0, 1)) * points)
+    return points * _ramp(_keeps_time(framing, wave, row_changes, with_clock), _IN_TIME)
 
 
-def _is_a_strobe(beat: Beat, wave: Wave) -> bool:
-    """Whether it is a second latch pulse, or a briefer one within the latch's."""
-    (latch, latch_ps), (_, own_ps) = beat.latch.as_pulses(), wave.as_pulses()
-    changes, sample_ps = wave.changes[:JUDGED], beat.clock.sample.period_ps
-    rises, falls = (edges[:JUDGED] for edges in wave.pulses())
+def _is_a_strobe(framing: Framing, wave: Wave) -> bool:
+    """Whether its pulse is as wide as the latch's, or is a much briefer one inside the latch's."""
+    latch, changes = framing.latch.briefer_level, wave.head.changes
+    latch_ps, own_ps = median(latch.widths), median(wave.briefer_level.widths)
+    is_as_wide = (np.abs(wave.widths - latch_ps) <= framing.sample_ps).all()
     is_inside = most(latch.touches(changes[::2])) and most(latch.touches(changes[1::2]))
-    is_as_wide = np.abs(falls - rises - latch_ps).max() <= sample_ps
-    return bool(is_as_wide or (is_inside and 2 * own_ps <= latch_ps + sample_ps))
+    return bool(is_as_wide or (is_inside and 2 * own_ps <= latch_ps + framing.sample_ps))
 
 
-def _keeps_time(beat: Beat, wave: Wave, row_changes: Times, with_clock: float) -> float:
-    """It turns on or off at a fixed time from each latch; or once a word, from the data's DMA."""
-    pulses = beat.pulses_in_words(wave)
-    each_word = share((pulses > 0) & (pulses <= _MOST_PULSES))
-    if each_word < 1 / 2:  # it may blank only as the rows change
-        once = np.diff(np.searchsorted(wave.falls, row_changes[:JUDGED])) == 1
+def _keeps_time(framing: Framing, wave: Wave, row_changes: Times, with_clock: float) -> float:
+    """The share of the words in which it pulses, at a fixed time from the latch or by the clock."""
+    pulses, latch = framing.pulses_in_words(wave), framing.latch.head
+    is_usual = (pulses > 0) & (pulses <= _MOST_PULSES)
+    if not most(is_usual):  # it may blank only as the rows change
+        once = np.diff(wave.falls.searchsorted(row_changes[:HEAD])) == 1
         return share(once) * dark_at(wave, row_changes)
-    slack = beat.clock.sample.period_ps + _JITTER * beat.word_ps
-    offsets = (
-        np.abs(nearest(latches[:JUDGED], edges))
-        for latches in (beat.latch.rises, beat.latch.falls)
+    at_latch = max(
+        steadiness(np.abs(nearest(latches, edges)), framing.sample_ps + _JITTER * framing.word_ps)
+        for latches in (latch.rises, latch.falls)
         for edges in (wave.rises, wave.falls)
     )
-    at_latch = max(share(np.abs(each - middle(each)) <= slack) for each in offsets)
-    return max(at_latch * each_word, with_clock * share(pulses == 1))
+    return max(at_latch * share(is_usual), with_clock * share(pulses == 1))
 
 
 def dark_at(enable: Wave, times: Times) -> float:
-    """The share of these times at which it is dark, on one side at least."""
-    times = times[:JUDGED]
-    return share(enable.touches(times))
+    """The share of these times at which the enable is off, or was until that instant."""
+    return share(enable.touches(times[:HEAD]))
 
 
-def as_lane(beat: Beat, wave: Wave, *, has_twin: bool = False) -> float:
-    clocks = beat.clock.rises
+def as_lane(framing: Framing, wave: Wave, *, has_twin: bool = False) -> float:
+    clock, changes = framing.clock, wave.changes
     # A bit may return to zero, so a lane has two changes a clock at the most.
-    if (
-        not (wave.moves and len(clocks))
-        or len(wave.changes) > 2 * len(clocks) + 2
-        or _runs_free(beat, wave)
-    ):
+    if not 0 < len(changes) <= 2 * len(clock.rises) + 2 or _runs_free(framing, wave):
         return 0
-    if not wave.first and len(wave.changes) == 1:  # a colour that is lit from the very first bit
-        return priors.LANE * bool(
-            0 <= clocks[0] - wave.changes[0] <= beat.clock.period
-        ) or priors.LANE * _keeps_phase(beat, wave, has_twin=has_twin)
+    # A colour that is always lit rises once, just before the first clock.
+    lead = clock.rises[:1] - changes[0]
+    if len(changes) == len(wave.rises) == 1 and ((lead >= 0) & (lead <= clock.period)).any():
+        return priors.LANE
     # A pulse that no clock reads is a strobe, or noise.
-    rises, falls = (beat.clock.count(edges[:JUDGED] - 1) for edges in wave.pulses())
-    is_read = min(1, share(falls > rises) / _SOME) if len(rises) else 1
-    points = priors.LANE + priors.ANYWHERE_IN_A_WORD * _roams(beat, wave)
-    return points * _keeps_phase(beat, wave, has_twin=has_twin) * max(is_read, 1 / 2)
+    rises, falls = (clock.count(edges - 1) for edges in wave.head.pulses())
+    is_read = _ramp(share(falls > rises), (-_SOME, _SOME)) if len(rises) else 1
+    roams = _ramp(1 - framing.keeps_place(wave.head.changes), (0, _SOME))
+    points = priors.LANE + priors.ANYWHERE_IN_A_WORD * roams
+    return points * is_read * _keeps_phase(framing, wave, has_twin=has_twin)
 
 
-def _keeps_phase(beat: Beat, wave: Wave, *, has_twin: bool = False) -> float:
-    """Half of the changes are enough, as a lane may do as it likes between words."""
-    near, locked, bits = beat.clock.phase(wave)
-    proven = float(np.interp(locked, _LOCKED, (0, 1)) * np.interp(bits, _PROOF_BITS, (0, 1)))
-    # A plain picture has few changes, but the same ones on several lanes or in every word.
-    if bits > -_PROOF_BITS[0] and (has_twin or _repeats(beat, wave)):
-        proven = 1
-    # The changes of one burst, such as a button's bounce, are not so many proofs.
-    words = distinct(np.searchsorted(beat.ends, wave.changes[: 4 * JUDGED]))
-    spread = min(1, words / min(PROOF_WORDS, beat.alike or 1))
-    spread = 1 if has_twin or bits > _BURST_BITS else spread
-    return float(np.interp(near, (0.25, 0.5), (0, 1))) * proven * spread**3
+def _keeps_phase(framing: Framing, wave: Wave, *, has_twin: bool = False) -> float:
+    """How surely the clock times the wave's changes, from 0 to 1."""
+    near, locked, bits = framing.clock.phase(wave)
+    proof = _ramp(locked, _LOCKED) * _ramp(bits, _PROOF_BITS)
+    # A plain picture has few changes, but has the same ones on several lanes or in every word.
+    if bits > -_PROOF_BITS[0] and (has_twin or _repeats(framing, wave)):
+        proof = 1
+    # The changes of one burst, such as a button's bounce, are not each a proof.
+    words = distinct(framing.ends.searchsorted(wave.changes[: 4 * HEAD]))
+    if not (has_twin or bits > _BURST_BITS):
+        proof *= min(1, words / min(PROOF_WORDS, framing.usual_words or 1)) ** PROOF_WORDS
+    return proof * _ramp(near, _NEAR)
 
 
-def _repeats(beat: Beat, wave: Wave) -> bool:
+def _repeats(framing: Framing, wave: Wave) -> bool:
     """Whether it changes at a few places in mid-word again and again, as for a dot or a bar."""
-    changes = wave.changes[:JUDGED]
-    places = beat.places(changes)
-    clocks = distinct(beat.clock.count(changes[places > 0]))
-    kinds = distinct(places[places > 0])
-    return 0 < kinds <= _SMALL * beat.usual and clocks >= max(2 * kinds, FEWEST_CLOCKS)
+    places = framing.places(changes := wave.head.changes)
+    clocks, kinds = distinct(framing.clock.count(changes[places > 0])), distinct(places[places > 0])
+    return 0 < kinds <= _SMALL * framing.word_length and clocks >= max(2 * kinds, FEWEST_CLOCKS)
 
 
-def moves_in_words(beat: Beat, wave: Wave) -> bool:
-    return bool(beat.places(wave.changes).any())
-
-
-def _roams(beat: Beat, wave: Wave) -> float:
-    return min(1, (1 - beat.keeps_place(wave.changes)) / _SOME)
-
-
-def _runs_free(beat: Beat, wave: Wave) -> bool:
+def _runs_free(framing: Framing, wave: Wave) -> bool:
     """Whether it takes no notice of the words, as a blinking light or a timer's output does."""
-    changes = wave.changes[:JUDGED]
-    # A shape that starts in mid-word is in the next word too, or ends in this one.
-    is_slow = len(changes) > 1 and np.diff(changes).min() > 1.5 * beat.word_ps
-    if is_slow and beat.keeps_place(changes) < MOSTLY and len(beat.counts) > PROOF_WORDS:
-        return True
-    periods = np.diff(wave.rises[:JUDGED])
-    is_steady = len(periods) >= PROOF_WORDS and np.ptp(periods) <= 2 * beat.clock.sample.period_ps
-    if not is_steady or beat.pauses >= MOSTLY:  # then it would run on through the pauses
+    changes, rises, length = wave.head.changes, wave.head.rises, framing.word_length
+    is_slow = len(changes) > 1 and np.diff(changes).min() > _SLOW * framing.word_ps
+    if is_slow and len(framing.word_lengths) > PROOF_WORDS:
+        return framing.keeps_place(changes) < MOSTLY
+    # Only beside a clock that never pauses could a timer seem to be timed by it.
+    is_periodic = len(rises) > PROOF_WORDS and np.ptp(np.diff(rises)) <= 2 * framing.sample_ps
+    if not is_periodic or framing.pauses >= MOSTLY:
         return False
-    clocks = middle(np.diff(beat.clock.count(wave.rises[:JUDGED])))
-    return not (clocks and beat.usual and 0 in (beat.usual % clocks, clocks % beat.usual))
+    clocks = median(np.diff(framing.clock.count(rises)))
+    return not (clocks and length and 0 in (length % clocks, clocks % length))
 
 
-def follows_the_rise(clock: Clock, wave: Wave) -> bool:
+def moves_in_words(framing: Framing, wave: Wave) -> bool:
+    return bool(framing.places(wave.changes).any())
+
+
+def follows_the_rise(framing: Framing, wave: Wave) -> bool:
     """Whether it moves just after the clock rises, as a chip's output does and no input should."""
-    changes = wave.changes[:JUDGED]
-    offsets = nearest(changes, clock.rises) if len(clock.rises) > 1 else changes
-    soon = (offsets > 0) & (offsets < _SMALL * clock.period + clock.sample.period_ps)
-    return share(soon & clock.wave.at(changes)) > 1 / 2
+    clock, changes = framing.clock, wave.head.changes
+    offsets = nearest(changes, clock.rises) if len(clock.rises) else changes
+    is_soon = (offsets > 0) & (offsets < _SMALL * clock.period + framing.sample_ps)
+    return most(is_soon & clock.wave.at(changes))
 
 
-def echo_delay(beat: Beat, data: Wave, wave: Wave) -> int:
-    """The clocks by which `wave` repeats `data`, as the serial output of some chips does; or 0."""
-    rises, half = beat.clock.rises[: 2 * JUDGED], min(len(beat.clock.rises) // 2, JUDGED)
+def echo_delay(framing: Framing, data: Wave, wave: Wave) -> int:
+    """The clocks by which `wave` repeats `data`, as a chain's serial output does; or 0."""
+    rises = framing.clock.rises[: 2 * HEAD]
+    half = len(rises) // 2
 
-    def delay(first: Wave, second: Wave) -> int:
-        tail = second.at(rises[half:], before=True)
-        if count(np.diff(tail)) < _ECHO_CHANGES or np.array_equal(tail, first.at(rises[half:])):
+    def delay(source: Wave, echo: Wave) -> int:
+        tail = echo.at(rises[half:], before=True)
+        if count(np.diff(tail)) < _ECHO_CHANGES or np.array_equal(tail, source.at(rises[half:])):
             return 0
-        found = first.at(rises[:-FEWEST_CLOCKS]).tobytes().rfind(tail.tobytes())
-        is_of_chips = found >= 0 and half - found <= 2 * beat.usual and not (half - found) % 4
-        return half - found if is_of_chips else 0
+        start = source.at(rises[:-FEWEST_CLOCKS]).tobytes().rfind(tail.tobytes())
+        clocks = half - start if start >= 0 else 0
+        return clocks if clocks <= 2 * framing.word_length and not clocks % FEWEST_CLOCKS else 0
 
-    # A word that is sent again and again repeats either way round.
-    later = delay(data, wave)
-    if later and delay(wave, data):
-        ours, theirs = (share(beat.clock.wave.at(each.changes[:JUDGED])) for each in (wave, data))
-        return later * (ours > 1 / 2 > theirs)
-    return later
+    # A word that is sent again and again repeats both ways. The echo moves under a high clock.
+    if (clocks := delay(data, wave)) and delay(wave, data):
+        ours, theirs = (most(framing.clock.wave.at(each.head.changes)) for each in (wave, data))
+        return clocks if ours and not theirs else 0
+    return clocks
+
+
+def _ramp(value: float, between: tuple[float, float]) -> float:
+    """0 up to the range's start, rising evenly to 1 at its end."""
+    start, end = between
+    return min(1, max(0, (value - start) / (end - start)))

@@ -1,4 +1,4 @@
-"""Saying what each channel was taken for, and how surely. All of it is made from measurements."""
+"""Tell: what each channel was taken for, and how surely, in words made from the measurements."""
 
 import shlex
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,7 +11,7 @@ from .buses import other_bus
 from .choose import Choice
 from .doubts import Doubt, Outcome
 from .measure import count
-from .propose import HUB75_WIDTH, Reading
+from .reading import HUB75_WIDTH, Reading
 from .request import CLOCK, DATA, ENABLE, LANES, LATCH, ROW_LINES, SERIAL_OUT, Known
 from .scans import Scan
 from .score import moves_in_words
@@ -25,11 +25,11 @@ _DOUBTS = {
     ),
     Doubt.UNEVEN_WORDS: (
         "the words are not of one length ({lengths}), so this may be no plain chain; "
-        "if it is, give its --chain or --panel"
+        "if it is, give its --chip and --chain, or its --panel"
     ),
     Doubt.UNPROVEN_LATCH: (
         "{clock} and {latch} may not be the clock and the latch of LED chips, with {words} words "
-        "of {clocks} clocks and the latch high over {under}; if they are, give {this_pair}"
+        "of {clocks} clocks, {under} of them under the latch; if they are, give {this_pair}"
     ),
     Doubt.UNPROVEN_ROWS: "{lines} may not select the rows; give {these_lines} or {drop_lines}",
     Doubt.UNPROVEN_ENABLE: "{enable} may not be the enable; give {this_enable} or {no_enable}",
@@ -102,7 +102,7 @@ def doubts_told(
     def option(port: str, wires: Iterable[Wire | str]) -> str:
         return shlex.join(["--map", f"{port}={names(known, wires, ',')}"])
 
-    reading, beat = choice.best, choice.best.beat
+    reading, framing = choice.best, choice.best.framing
     if (
         doubts
         and not (outcome.is_named or known.request.chip)
@@ -120,23 +120,24 @@ def doubts_told(
         for clocks, n in outcome.word_lengths.most_common()
     ]
     dropped = sorted(known.unused)
-    # What is left over, in each role that has room for it.
-    uses = [option(known.port(ENABLE), outcome.left_over[:1])] * (ENABLE not in reading.wires)
+    # What is left over may belong in a role that has room for it.
+    uses = [f"if it dims or blanks them, {option(known.port(ENABLE), outcome.left_over[:1])}"]
+    uses *= ENABLE not in reading.wires and len(outcome.left_over) == 1
     if reading.scan and (room := -len(lanes) % HUB75_WIDTH):
-        uses.append(option("lanes", [*lanes, *outcome.left_over[:room]]))
+        uses.append(f"if it is data, {option('lanes', [*lanes, *outcome.left_over[:room]])}")
     spare = reading.scan.unfair if reading.scan and not outcome.has_twin_halves else lines[-1:]
     facts = {
         "this": this,
         "others": " or ".join(dict.fromkeys(others)),
         "left_over": names(known, outcome.left_over, ", "),
         "drop_left_over": option("unused", [*dropped, *outcome.left_over]),
-        "or_use": f"; if not, map it as in {' or '.join(uses)}" * bool(uses),
+        "or_use": "".join(f"; {use}" for use in uses),
         "lengths": ", ".join(lengths[:_LENGTHS_SHOWN]) + ", ..." * (len(lengths) > _LENGTHS_SHOWN),
         "clock": names(known, [pair[CLOCK]]),
         "latch": names(known, [pair[LATCH]]),
-        "words": beat.alike,
-        "clocks": beat.usual,
-        "under": beat.usual_under,
+        "words": framing.usual_words,
+        "clocks": framing.word_length,
+        "under": framing.pulse_length,
         "this_pair": shlex.join(known.channels.options(pair)),
         "enable": names(known, enable),
         "this_enable": option(known.port(ENABLE), enable),
@@ -164,18 +165,16 @@ def habits(
 
     `wires` has the roles that are in use, whose order an image may have changed.
     """
-    reading, beat, scan = choice.best, choice.best.beat, choice.best.scan
+    reading, framing, scan = choice.best, choice.best.framing, choice.best.scan
     lanes = [role for role in wires if role in (DATA, *LANES)]
-    in_words = any(moves_in_words(beat, reading.sample[wires[role]]) for role in lanes)
-    bursts = "comes in bursts of" if beat.pauses >= 1 / 2 else "does not rest between words of"
+    in_words = any(moves_in_words(framing, reading.sample[wires[role]]) for role in lanes)
+    bursts = "comes in bursts of" if framing.pauses >= 1 / 2 else "does not pause between words of"
     data = "data" if DATA in reading.wires and len(lanes) == 1 else "lanes"
+    words = f"{framing.usual_words:,} of {len(framing.word_lengths):,} words"
     echoed = f"{names(known, reading.lanes.values())} {reading.serial_delay} clocks later"
     kinds = {
-        "clock": ([CLOCK], f"{bursts} {beat.usual}"),
-        "latch": (
-            [LATCH],
-            f"follows {beat.usual} clocks in {beat.alike:,} of {len(beat.counts):,} words",
-        ),
+        "clock": ([CLOCK], f"{bursts} {framing.word_length}"),
+        "latch": ([LATCH], f"follows {framing.word_length} clocks in {words}"),
         "enable": ([ENABLE], _enable_habit(reading)),
         data: (lanes, f"move{{s}} {'within' if in_words else 'only between'} words"),
         "serial out": ([SERIAL_OUT], f"repeats {echoed}" if reading.serial_delay else "was given"),
@@ -197,7 +196,7 @@ def habits(
 
 def _enable_habit(reading: Reading) -> str:
     enable, scan = reading.enable, reading.scan
-    times, what = (scan.changes, "row changes") if scan else (reading.beat.loads, "latches")
+    times, what = (scan.changes, "row changes") if scan else (reading.framing.loads, "latches")
     dark = count(enable.touches(times)) if enable else 0
     level = "low" if reading.enable_is_inverted else "high"
     return f"is {level}, for dark, at {dark:,} of {len(times):,} {what}"

@@ -18,6 +18,8 @@ from .tone import Marks
 _MOST_LANES_TO_PERMUTE = 6
 _SHADES = 16
 """Brightnesses that are nearer than this share of the brightest count as one, as evidence."""
+_FINE_SHADES = 1020
+"""For ranking: four to each level of an image."""
 
 
 class Mapping(NamedTuple):
@@ -66,7 +68,8 @@ class Match:
             *(np.diff(self._planes.astype(np.int16), axis=axis, prepend=-1) for axis in (1, 2))
         )
         # Ranks are the same under every curve.
-        self._seen_ranks = _ranks(np.rint(seen * (1020 / (seen.max() or 1))).astype(np.intp))
+        shades = np.rint(seen * (_FINE_SHADES / (seen.max() or 1))).astype(np.intp)
+        self._seen_ranks = _rank_table(shades[self._sure], _FINE_SHADES + 1)[shades]
         self._rank_of_level = _rank_table(image.ravel(), 256)
 
     def meant(self, mapping: Mapping) -> Indices:
@@ -170,9 +173,5 @@ class Match:
 
 def _rank_table(levels: Indices | Pixels, count: int) -> Floats:
     counts = np.bincount(levels, minlength=count)
-    table: Floats = (np.cumsum(counts) - counts / 2) / len(levels)
+    table: Floats = (np.cumsum(counts) - counts / 2) / max(len(levels), 1)
     return table
-
-
-def _ranks(levels: Indices) -> Floats:
-    return _rank_table(levels.ravel(), 0)[levels]

@@ -10,14 +10,14 @@ import numpy as np
 from ledchips import InputError, Role, RowScheme
 
 from ..detection.choose import Choice, choose
-from ..detection.propose import Reading
+from ..detection.reading import Reading
 from ..detection.request import ROW_LINES, Known
 from ..detection.tell import question
 from ..models.history import EVER
 from ..picture.flicker import flicker
 from ..rules.findings import Finding, Severity
 from . import causes, sampling
-from .image import Expected, Fitted, fitted, no_layout, unprobed_lanes, unusual_layout
+from .image import Expected, Fitted, fitted, no_lanes, no_layout, unprobed_lanes, unusual_layout
 from .play import Options, Pass, play
 from .setup import Setup, set_up, set_up_rows_alone
 
@@ -140,12 +140,15 @@ class Attempts:
         lacks_rows = attempt.overlaid > 1 and prod(expect.size) == leds
         if not fit or (lacks_rows and not fit.is_good):
             mismatch = no_layout(exposure.panel, expect, attempt.overlaid)
+            mismatch = mismatch if choice.best.lanes else no_lanes(exposure.panel)
             return replace(attempt, causes=(*attempt.causes, mismatch))
         attempt = self._played(choice, fit.setup)
         assert attempt.done.exposure
         panel, exposed = attempt.done.exposure.panel, attempt.done.exposure.exposed()
         unprobed = unprobed_lanes(choice.best, fit.setup, self._known)
         comparison = compare(panel, exposed.light, expect.image, exposed.incomplete, unprobed)
+        if not (comparison or choice.best.lanes):
+            comparison = replace(comparison, findings=(no_lanes(panel),))
         more = *comparison.findings, *unusual_layout(fit.setup.arrangement, unprobed)
         return replace(attempt, causes=(*attempt.causes, *more), fit=fit, comparison=comparison)
 

@@ -7,7 +7,8 @@ import numpy as np
 from ledchips.panel import FOLDS, Panel, RowScheme
 
 from ..capture.channels import Wire
-from ..detection.propose import Reading
+from ..detection.measure import distinct
+from ..detection.reading import Reading
 from ..detection.request import ENABLE, LANES, LATCH, ROW_CHIP, Known
 from ..detection.score import MOST_UNDER_A_LATCH, PROOF_WORDS
 from ..picture.exposure import Exposure
@@ -28,14 +29,18 @@ def cause(rule: str, pin: str, hint: str, severity: Severity = Severity.WARNING)
 
 
 def is_pwm_protocol(reading: Reading) -> bool:
-    beat, scan = reading.beat, reading.scan
-    if not 0 < beat.usual_under < MOST_UNDER_A_LATCH or len(beat.under) < _PWM_WORDS:
+    framing, scan = reading.framing, reading.scan
+    if not 0 < framing.pulse_length < MOST_UNDER_A_LATCH or len(framing.pulse_lengths) < _PWM_WORDS:
         return False
     # Such a chip keeps a frame, so its rows move on with no regard to the words.
-    free_rows = scan is not None and 4 * len(np.unique(beat.places(scan.changes))) > beat.usual
-    if reading.enable_is_a_clock and (beat.kinds_of_pulse > 1 or free_rows):
+    free_rows = (
+        scan is not None and 4 * distinct(framing.places(scan.changes)) > framing.word_length
+    )
+    if reading.enable_is_a_clock and (distinct(framing.pulse_lengths) > 1 or free_rows):
         return True
-    return beat.kinds_of_pulse >= _PWM_COMMANDS and 2 * beat.alike > len(beat.counts)
+    return distinct(framing.pulse_lengths) >= _PWM_COMMANDS and 2 * framing.usual_words > len(
+        framing.word_lengths
+    )
 
 
 def pwm_protocol(reading: Reading, pin: str) -> Finding:
@@ -57,12 +62,15 @@ def enable_inverted(known: Known) -> Finding:
 
 
 def panel_mismatch(reading: Reading, known: Known) -> Finding | None:
-    panel, target, beat, scan = known.panel, known.target, reading.beat, reading.scan
+    panel, target, framing, scan = known.panel, known.target, reading.framing, reading.scan
     assert panel and target and target.columns
-    fits = panel.lane_width <= beat.usual <= target.columns.cascade.width
-    fits |= beat.usual - beat.dummies == panel.lane_width
-    is_proven = beat.alike >= max(PROOF_WORDS, len(beat.counts) * 0.6) and beat.usual > 3
-    bits = beat.usual if is_proven and not fits else panel.lane_width
+    fits = panel.lane_width <= framing.word_length <= target.columns.cascade.width
+    fits |= framing.word_length - framing.dummies == panel.lane_width
+    is_proven = (
+        framing.usual_words >= max(PROOF_WORDS, len(framing.word_lengths) * 0.6)
+        and framing.word_length > 3
+    )
+    bits = framing.word_length if is_proven and not fits else panel.lane_width
     scheme, rows = named, _ = scheme_of(panel), panel.rows
     if scan and scan.goes_round and not _has_stuck_line(reading, panel):
         scheme, rows = scan.scheme, scan.rows
@@ -123,7 +131,7 @@ def address_stuck(
     panel, scan = exposure.panel, reading.scan
     if panel.row_part or panel.row_scheme is RowScheme.SHIFT:
         return []
-    words = len(reading.beat.counts)
+    words = len(reading.framing.word_lengths)
     goes_round = scan.goes_round if scan else words >= max(_FEWEST_WORDS, _WORDS_A_ROW * panel.rows)
     lines = panel.row_ports[3 if panel.row_scheme is RowScheme.SM5266 else 0 :]
     stuck = [

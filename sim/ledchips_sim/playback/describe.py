@@ -119,7 +119,7 @@ class Description:
         return Detected(
             family=like.family.value,
             like=like.name,
-            clocks=self._reading.beat.usual,
+            clocks=self._reading.framing.word_length,
             chain=columns.cascade.length,
             lanes=columns.lanes,
             rows=panel.rows if panel else None,
@@ -134,7 +134,7 @@ class Description:
         )
 
     def _evidence(self, like: str) -> Iterator[tuple[str, str]]:
-        setup, known, clocks = self._setup, self._known, self._reading.beat.usual
+        setup, known, clocks = self._setup, self._known, self._reading.framing.word_length
         if not self._reading.sample.is_all:
             yield "from", known.stretch(self._reading.sample)
         for what, (_, habit) in self._habits.items():
@@ -154,19 +154,21 @@ class Description:
             )
 
     def _latch(self) -> str:
-        beat = self._reading.beat
-        like = likeliest_part(beat, widest=False)
+        framing = self._reading.framing
+        like = likeliest_part(framing, widest=False)
         if is_pwm_protocol(self._reading):
             return "only to list the words, as this protocol is no known part's"
         if like.commands:
-            *some, last = sorted(set(beat.under.tolist()) & set(like.commands.lengths) - {0, 1})
+            *some, last = sorted(
+                set(framing.pulse_lengths.tolist()) & set(like.commands.lengths) - {0, 1}
+            )
             lengths = f"{', '.join(map(str, some))} or {last}" if some else last
             return f"the latch is high over {lengths} clocks, as for commands"
         if like.family is Family.EDGE:
             return "the latch is high between the words, and rises after each"
-        if not beat.usual_under:
+        if not framing.pulse_length:
             return "the latch is a pulse between the words"
-        return f"the latch is high over {beat.usual_under} of a word's {beat.usual} clocks"
+        return f"the latch is high for {framing.pulse_length} of {framing.word_length} clocks"
 
     def _assumptions(self, panel: Panel) -> Iterator[str]:
         reading, known, fit = self._reading, self._known, self._fit
@@ -240,7 +242,11 @@ class Description:
 
     def notes(self) -> Iterator[str]:
         """For a chain or a panel that the user named, which has no `Detected` to say these."""
-        target, beat, has_cause = self._setup.target, self._reading.beat, bool(self._attempt.causes)
+        target, framing, has_cause = (
+            self._setup.target,
+            self._reading.framing,
+            bool(self._attempt.causes),
+        )
         if self._setup.like or not target.columns:
             return
         if target.panel and not target.panel.row_part and not has_cause:
@@ -251,8 +257,8 @@ class Description:
             if not self._reading.guessed.isdisjoint(roles):
                 yield f"taken by how it moves: the {what}, {habit}"
         yield from self._lane_order(target.panel) if target.panel else ()
-        like = likeliest_part(beat, widest=False)
-        suggests = like.commands or (beat.idles_high and not target.panel)
-        is_proven = beat.alike > max(1, len(beat.counts) / 2) and not has_cause
+        like = likeliest_part(framing, widest=False)
+        suggests = like.commands or (framing.idles_high and not target.panel)
+        is_proven = framing.usual_words > max(1, len(framing.word_lengths) / 2) and not has_cause
         if is_proven and suggests and like.family is not target.columns.datasheet.family:
             yield f"{self._latch()}; that suggests --chip {like.name.lower()}"

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from ledchips.panel import Panel
 
 from ..capture.channels import Wire
-from ..detection.propose import Reading
+from ..detection.reading import Reading
 from ..detection.request import LATCH, ROW_LINES, Known
 from ..picture.exposure import Exposed
 from ..picture.layouts import Arrangement
@@ -106,13 +106,13 @@ def fitted(
 
     # What was only guessed is no mistake of the controller's.
     assert setup.target.panel
-    found, lanes = setup.found, [lane.port for lane in setup.target.panel.lanes]
+    found, lanes = setup.connected, [lane.port for lane in setup.target.panel.lanes]
     for step in reversed(steps):
         if step.lanes is not None and any_lanes:
             found = _rewired(found, lanes, step.lanes.tolist())
         if step.lines is not None and any_lines:
             found = _rewired(found, panel.row_ports, step.lines)
-    return Fitted(replace(setup, found=found), is_good, rival)
+    return Fitted(replace(setup, connected=found), is_good, rival)
 
 
 def _rewired(
@@ -120,6 +120,15 @@ def _rewired(
 ) -> dict[str, Wire]:
     moved = {port: ports[meant] for port, meant in zip(ports, carries, strict=True)}
     return {moved.get(port, port): wire for port, wire in wires.items()}
+
+
+def no_lanes(panel: Panel) -> Finding:
+    hint = (
+        "no channel moves as data does, so the picture is taken as dark; probe the lanes, "
+        "or if they stay at one level, list their channels with --map lanes="
+    )
+    pins = ",".join(lane.port for lane in panel.lanes)
+    return cause("picture_differs", pins, hint, Severity.ERROR)
 
 
 def no_layout(panel: Panel, expect: Expected, overlaid: int) -> Finding:

@@ -15,7 +15,7 @@ from ledchips.files import StrPath, replacing
 from ..capture.base import Progress
 from ..capture.channels import Channels
 from ..capture.lookout import Lookout
-from ..detection.propose import Reading
+from ..detection.reading import Reading
 from ..detection.request import Known, Request
 from ..models.player import Player
 from ..picture.exposure import Exposure
@@ -75,8 +75,9 @@ def play(
     ready = "missing_init" in waive
     if target.columns and target.columns.pins[Role.ENABLE].name in setup.tied_off:
         waive.add("enabled_before_latch")  # it would be our assumption that broke it
-    if setup.dummies and reading and reading.beat.alike == len(reading.beat.counts):
-        waive.add("latch_count")
+    if setup.dummies and reading:  # which a driver may leave out of its start-up words
+        lacking = reading.framing.word_length - reading.framing.word_lengths
+        waive |= {"latch_count"} if np.isin(lacking, (0, setup.dummies)).all() else set()
     stands_in = setup.like is not None and request.chip is None
     rules = Rules(
         target,
@@ -132,7 +133,7 @@ def play(
         if options.vcd is not None:
             waveform.close()
     session.log.end()
-    lookout.read_rest(capture, next(iter(setup.found.values())).channel or capture.channels[0])
+    lookout.read_rest(capture, next(iter(setup.connected.values())).channel or capture.channels[0])
 
     is_all = request.start_ps is None and request.stop_ps is None
     where = "; check its channel" if is_all else " between --from and --to; take a longer stretch"

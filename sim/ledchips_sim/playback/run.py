@@ -201,7 +201,7 @@ def _suits(known: Known, attempt: Attempt) -> tuple[str, ...] | None:
         return ()
     reading, shortest = choice.best, attempt.done.rules.shortest_ps(columns)
     sample_ps = known.channels.capture.sample_period_ps
-    parts = suiting(reading.beat, like, reading.enable is not None, shortest, sample_ps)
+    parts = suiting(reading.framing, like, reading.enable is not None, shortest, sample_ps)
     return tuple(part.name for part in parts)
 
 
@@ -220,5 +220,7 @@ def _real_panel(setup: Setup, known: Known, suits: tuple[str, ...] | None) -> Pa
     if panel.row_part and not panel.row_part.limits:
         panel = panel.with_rows(row_chip())
     given = known.wires.values()
-    inverted = [p for p, w in setup.found.items() if w.inverted and w.channel and w not in given]
+    inverted = [
+        p for p, w in setup.connected.items() if w.inverted and w.channel and w not in given
+    ]
     return panel.but(invert=[*panel.invert, *inverted])

@@ -6,24 +6,24 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ledchips.datasheet import Edge, Role
 
 from ..detection.measure import (
-    JUDGED,
     MOSTLY,
-    Beat,
-    Beside,
     Clock,
+    Framing,
+    Votes,
     count,
-    middle,
+    median,
     most,
     most_common,
     share,
 )
-from ..detection.propose import Reading
+from ..detection.reading import Reading
 from ..detection.request import CLOCK, ENABLE, LATCH, ROW_LINES
-from ..detection.sample import Marks, Wave
+from ..detection.sample import HEAD, Marks, Wave
 from ..rules.findings import Finding, Severity
 from ..signals.order import Order
 from ..signals.settle import ONE_SAMPLE
@@ -52,24 +52,24 @@ class Tie(NamedTuple):
 
 def ties(reading: Reading) -> list[Tie]:
     """Where nothing shows the latch's order, the chips' models take their usual one."""
-    beat, sample = reading.beat, reading.sample
+    framing, sample = reading.framing, reading.sample
     if not sample.period_ps:
         return []
-    found = [_data_tie(beat.clock, [sample[wire] for wire in reading.lanes.values()])]
-    for edge, times in (Edge.RISE, beat.latch.rises), (Edge.FALL, beat.latch.falls):
-        if (leads := beat.latch_leads(is_rise=edge is Edge.RISE)) is not None:
-            beside = beat.clock.beside(times)
+    found = [_data_tie(framing.clock, [sample[wire] for wire in reading.lanes.values()])]
+    for edge, times in (Edge.RISE, framing.latch.rises), (Edge.FALL, framing.latch.falls):
+        if (leads := framing.latch_leads(is_rise=edge is Edge.RISE)) is not None:
+            beside = framing.clock.votes(times)
             reason = _votes(beside) if beside.leads == leads else "that is where the words part"
             found.append(Tie(Order(Role.LATCH, edge, leads, leads and beside.is_skew), reason))
     return found
 
 
 def _data_tie(clock: Clock, lanes: Sequence[Wave]) -> Tie:
-    def beside(edges: Iterable[Times]) -> Beside:
-        counts = [clock.beside(each) for each in edges]
-        return Beside(*map(sum, zip(*counts, strict=True)))
+    def beside(edges: Iterable[Times]) -> Votes:
+        counts = [clock.votes(each) for each in edges]
+        return Votes(*map(sum, zip(*counts, strict=True)))
 
-    rises = clock.rises[: 8 * JUDGED]
+    rises = clock.rises[: 8 * HEAD]
     read_first, read_second = (
         sum(count(np.diff(lane.at(rises, before=before))) for lane in lanes)
         for before in (False, True)
@@ -82,7 +82,7 @@ def _data_tie(clock: Clock, lanes: Sequence[Wave]) -> Tie:
     return Tie(Order(Role.DATA, Edge.CHANGE, votes.leads is not False), reason)
 
 
-def _votes(beside: Beside) -> str:
+def _votes(beside: Votes) -> str:
     return f"it moves {beside.before:,} times a sample before the clock, and {beside.after:,} after"
 
 
@@ -104,15 +104,21 @@ def with_orders(findings: Iterable[Finding], reading: Reading) -> list[Finding]:
 
 
 def has_lost_clocks(reading: Reading) -> bool:
-    return bool(reading.sample.period_ps) and (_words_vary(reading.beat) or _outruns_clock(reading))
+    return bool(reading.sample.period_ps) and (
+        _words_vary(reading.framing) or _outruns_clock(reading)
+    )
 
 
-def _words_vary(beat: Beat) -> bool:
+def _words_vary(framing: Framing) -> bool:
     """Whether words are a few clocks out, from a clock whose pulses only just show."""
     # A lost latch joins whole words, and a command is whole bytes, or another length altogether.
-    off = np.abs(beat.counts - beat.usual)
-    near = (off > 0) & (2 * off < beat.usual) & ((beat.counts | beat.usual) % 8 > 0)
-    narrow = _one_sample_wide(beat.clock.wave, beat.clock.sample.period_ps)
+    off = np.abs(framing.word_lengths - framing.word_length)
+    near = (
+        (off > 0)
+        & (2 * off < framing.word_length)
+        & ((framing.word_lengths | framing.word_length) % 8 > 0)
+    )
+    narrow = _one_sample_wide(framing.clock.wave, framing.sample_ps)
     # Noise on the clock leaves most words whole, so where it does not, fewer such pulses will do.
     is_at_the_limit = narrow > (_SOME if most(off > 0) else _AT_THE_LIMIT)
     return count(near) >= _FEWEST_SIGNS and share(near) > _SOME and is_at_the_limit
@@ -122,12 +128,12 @@ def undersampled(reading: Reading, pin: str, bits: int | None) -> Finding | None
     """`bits` is the length of a word, if the user gave it."""
     if not has_lost_clocks(reading):
         return None
-    beat = reading.beat
+    framing = reading.framing
     rate = clock_hz = 1e12 / reading.sample.period_ps
-    if bits and bits > beat.usual:  # the bursts still last as long as they did
-        gaps = np.diff(beat.clock.rises[:JUDGED])
-        words = max(1, len(reading.enable.rises) / len(beat.ends)) if reading.enable else 1
-        burst_ps = beat.usual / words * float(gaps[gaps < 4 * middle(gaps)].mean())
+    if bits and bits > framing.word_length:  # the bursts still last as long as they did
+        gaps = np.diff(framing.clock.rises[:HEAD])
+        words = max(1, len(reading.enable.rises) / len(framing.ends)) if reading.enable else 1
+        burst_ps = framing.word_length / words * float(gaps[gaps < 4 * median(gaps)].mean())
         clock_hz = max(1e12 * bits / burst_ps, 2 * rate / _SAMPLES_A_CLOCK)
     hint = (
         f"the analyser lost clocks at {_rate(rate)}, so the words are wrong; "
@@ -141,54 +147,73 @@ def _outruns_clock(reading: Reading) -> bool:
 
     Some controllers do clear each bit before they set the next, but that hides only zeros.
     """
-    beat, sample_ps = reading.beat, reading.sample.period_ps
+    framing, sample_ps = reading.framing, reading.sample.period_ps
     lanes = [reading.sample[wire] for wire in reading.lanes.values()]
     # At about one sample a clock, the clock looks slow. Its bits are then one sample wide.
-    looks_slow = beat.clock.period > _AMPLY_SAMPLED * sample_ps
-    suspects = lanes if looks_slow else [beat.clock.wave, *lanes]
+    looks_slow = framing.clock.period > _AMPLY_SAMPLED * sample_ps
+    suspects = lanes if looks_slow else [framing.clock.wave, *lanes]
     if all(_one_sample_wide(wave, sample_ps) < _SOME for wave in suspects):
         return False
     for waves in lanes, [~lane for lane in lanes]:
-        unread = np.concatenate([np.empty(0, bool), *(_unread(beat, wave) for wave in waves)])
+        unread = np.concatenate([np.empty(0, bool), *(_unread(framing, wave) for wave in waves)])
         if count(unread) <= _FEWEST_SIGNS or share(unread) < (MOSTLY if looks_slow else _SOME):
             return False
     return True
 
 
-def _unread(beat: Beat, lane: Wave) -> Marks:
+def _unread(framing: Framing, lane: Wave) -> Marks:
     """Its high pulses that no clock reads: in mid-word, or several in a row between two words."""
-    starts, stops = (edges[:JUDGED] for edges in lane.pulses())
+    starts, stops = lane.head.pulses()
     # A change in the clock's own sample may be on either side of it, so that clock may read it.
-    clocks = beat.clock.count(stops)
-    is_unread = beat.clock.count(starts - 1) == clocks
+    clocks = framing.clock.count(stops)
+    is_unread = framing.clock.count(starts - 1) == clocks
     in_a_row = np.bincount(clocks, is_unread)[clocks] >= _FEWEST_SIGNS
-    unread: Marks = is_unread & (in_a_row | (beat.places(starts) > 1) & (beat.places(stops) > 1))
+    unread: Marks = is_unread & (
+        in_a_row | (framing.places(starts) > 1) & (framing.places(stops) > 1)
+    )
     return unread
 
 
 def narrow_ports(reading: Reading, setup: Setup) -> list[str]:
     """Those whose own pulses are one sample wide at times, and which `--deglitch` would harm."""
-    beat, sample = reading.beat, reading.sample
-    control = {CLOCK: beat.clock.wave, LATCH: beat.latch, ENABLE: reading.enable or beat.latch}
-    usual_pulses = most_common(beat.pulses_in_words(control[ENABLE]))[0]
+    framing, sample = reading.framing, reading.sample
+    control = {
+        CLOCK: framing.clock.wave,
+        LATCH: framing.latch,
+        ENABLE: reading.enable or framing.latch,
+    }
+    usual_pulses = most_common(framing.pulses_in_words(control[ENABLE]))
 
     def whole_words(waves: dict[str, Wave]) -> int:
         """How many have the usual clocks, and the enable's usual pulses."""
-        after = Beat(Clock(waves[CLOCK], sample), waves[LATCH])
+        after = Framing(Clock(waves[CLOCK], sample), waves[LATCH])
         pulses = np.diff(np.searchsorted(waves[ENABLE].falls, after.ends))
-        return count((np.diff(after.clocks) == beat.usual) & (pulses == usual_pulses))
+        return count(
+            (np.diff(after.clocks_at_ends) == framing.word_length) & (pulses == usual_pulses)
+        )
 
     def is_narrow(role: str, wave: Wave) -> bool:
         if role in ROW_LINES and not (reading.scan and reading.scan.is_shifted):
             return False  # an address line has no pulses of its own
         spikes = _one_sample_wide(wave, sample.period_ps)
-        if role not in control or not 0 < spikes < 1 / 2:
-            return spikes > _AT_THE_LIMIT
+        if not 0 < spikes < 1 / 2:
+            return spikes > 0
+        widths = np.diff(wave.changes) / sample.period_ps
+        if role not in control:  # a pulse of nearly two samples shows as one only at times
+            return share(widths < 1 + ONE_SAMPLE) > _AT_THE_LIMIT
+        if role == CLOCK and _are_half_cycles(widths, framing.clock.period / sample.period_ps):
+            return True
         filtered = control[role].without_pulses_under(ONE_SAMPLE * sample.period_ps)
         return whole_words(control | {role: filtered}) < whole_words(control)
 
     narrow = {wire.channel for role, wire in reading.wires.items() if is_narrow(role, sample[wire])}
-    return [port for port, wire in setup.found.items() if wire.channel in narrow]
+    return [port for port, wire in setup.connected.items() if wire.channel in narrow]
+
+
+def _are_half_cycles(widths: NDArray[np.float64], period: float) -> bool:
+    """Whether a clock's one-sample pulses keep its rhythm, where noise would split a half cycle."""
+    three_halves = np.convolve(widths, np.ones(3), "same")[widths < ONE_SAMPLE]
+    return most((period < three_halves) & (three_halves < 2 * period))
 
 
 def deglitched_away(reading: Reading, setup: Setup) -> Finding | None:

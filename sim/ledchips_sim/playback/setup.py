@@ -8,7 +8,7 @@ from ledchips.panel import Panel, find_fold
 from ledchips.panel.description import COLORS, MAX_CHIPS, MAX_ROWS, chips_for
 
 from ..capture.channels import Wire
-from ..detection.propose import Reading
+from ..detection.reading import Reading
 from ..detection.request import (
     CLOCK,
     DATA,
@@ -35,7 +35,7 @@ _HUB75 = LANES[:6]
 @dataclass(frozen=True)
 class Setup:
     target: Target
-    found: Mapping[str, Wire]
+    connected: Mapping[str, Wire]
     """By port. Any other input is tied off."""
     like: Datasheet | None = None
     """The part whose logic was taken, where the traffic chose the target."""
@@ -54,13 +54,14 @@ class Setup:
             idle[target.chains[0].pins[Role.ENABLE].name] = HIGH
         levels = {port: idle.get(port, LOW) for port in target.inputs}
         return {
-            port: self.found.get(port) or (~level if target.flip & target.mask([port]) else level)
+            port: self.connected.get(port)
+            or (~level if target.flip & target.mask([port]) else level)
             for port, level in levels.items()
         }
 
     @property
     def tied_off(self) -> list[str]:
-        return [port for port in self.target.inputs if port not in self.found]
+        return [port for port in self.target.inputs if port not in self.connected]
 
     def listed(self, reading: Reading | None) -> dict[str, Wire]:
         """With the serial output, where the traffic chose the chain."""
@@ -80,7 +81,7 @@ def set_up(
     rows: int | None = None,
 ) -> Setup:
     """`as_panel` makes one even of a chain. `rows` is their number, if the lines do not show it."""
-    target, request, beat, lanes = known.target, known.request, reading.beat, reading.lanes
+    target, request, framing, lanes = known.target, known.request, reading.framing, reading.lanes
     moving = [wire for wire in lanes.values() if reading.sample[wire].moves]
     is_wide = len(moving) > 1 or (len(lanes) > 1 and bool(reading.scan))
     # Any one lane will do as a chain's data, or as a panel's first lane.
@@ -96,10 +97,10 @@ def set_up(
 
     _refuse_no_words(reading, known)
     is_panel = any((as_panel, request.fold is not None, request.rows, reading.scan, len(lanes) > 1))
-    like = likeliest_part(beat, widest=is_panel, plain=causes.is_pwm_protocol(reading))
+    like = likeliest_part(framing, widest=is_panel, plain=causes.is_pwm_protocol(reading))
     like, part = (find_part(request.chip),) * 2 if request.chip else (like, stand_in(like))
-    dummies = beat.dummies * (is_panel and not request.chain)
-    bits = request.chain * part.width if request.chain else beat.usual - dummies
+    dummies = framing.dummies * (is_panel and not request.chain)
+    bits = request.chain * part.width if request.chain else framing.word_length - dummies
     if bits > part.width * min(MAX_CHAIN, MAX_CHIPS // max(len(lanes), 1)) and not request.chain:
         raise InputError(
             f"words of {bits:,} clocks are too long for LED chips, so this looks like another bus; "
@@ -147,11 +148,13 @@ def _checked(setup: Setup, known: Known, *, may_lack: bool = False) -> Setup:
     optional = {pin.name for c in target.chains for role, pin in c.pins.items() if role in _IDLE}
     if panel:
         lanes = {lane.port for lane in panel.lanes}
-        optional |= lanes if lanes & setup.found.keys() else set()
+        optional |= lanes if lanes & setup.connected.keys() else set()
         optional |= set(panel.row_ports * may_lack)
     for port in setup.tied_off:
         if port == DATA and not known.target:
-            clock, latch = (known.channels.spelled(setup.found[role]) for role in (CLOCK, LATCH))
+            clock, latch = (
+                known.channels.spelled(setup.connected[role]) for role in (CLOCK, LATCH)
+            )
             cause = (
                 f"with {clock} as the clock and {latch} as the latch, no channel moves as data "
                 "does, so this may be another bus, or a panel that needs --map lanes="
@@ -163,12 +166,12 @@ def _checked(setup: Setup, known: Known, *, may_lack: bool = False) -> Setup:
 
 
 def _refuse_no_words(reading: Reading, known: Known) -> None:
-    beat, request = reading.beat, known.request
+    framing, request = reading.framing, known.request
     since = EVER if request.start_ps is None else request.start_ps
-    if beat.usual and beat.ends[-1] > since:
+    if framing.word_length and framing.ends[-1] > since:
         return
     clock, latch = (known.channels.spelled(reading.wires[role]) for role in (CLOCK, LATCH))
-    waves = {clock: beat.clock.wave, latch: beat.latch}
+    waves = {clock: framing.clock.wave, latch: framing.latch}
     mend = "check the probes, or map the clock and the latch"
     if (request.start_ps, request.stop_ps) != (None, None):
         mend = "take a longer stretch with --from and --to"

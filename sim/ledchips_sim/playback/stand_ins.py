@@ -9,7 +9,7 @@ from ledchips import Datasheet, Family
 from ledchips.chips import parts
 from ledchips.datasheet import Interval
 
-from ..detection.measure import Beat
+from ..detection.measure import Framing
 from ..detection.request import PORTS
 from ..rules.limits import surely_below
 
@@ -22,31 +22,41 @@ def row_chip() -> Datasheet:
     return next(part for part in parts() if not part.family.drives_columns)
 
 
-def _takes_commands(part: Datasheet, beat: Beat) -> bool:
+def _takes_commands(part: Datasheet, framing: Framing) -> bool:
     """Whether the latch pulses are this part's register writes, or its own way to latch."""
     if not (commands := part.commands):
         return False
     writes = [write.length for write in commands.writes]
-    is_written = bool(np.isin(writes, beat.under).all())
+    is_written = bool(np.isin(writes, framing.pulse_lengths).all())
     if is_written:
-        return beat.usual_under in (*commands.latch, *commands.latch_once_ready)
-    return beat.usual_under > 1 and beat.usual_under in commands.latch
+        return framing.pulse_length in (*commands.latch, *commands.latch_once_ready)
+    return framing.pulse_length > 1 and framing.pulse_length in commands.latch
 
 
-def _ignored(part: Datasheet, beat: Beat) -> int:
+def _ignored(part: Datasheet, framing: Framing) -> int:
     """How many lengths of latch pulse mean nothing to a command chip."""
-    return len(set(beat.under.tolist()) - set(part.commands.lengths)) if part.commands else 0
+    return (
+        len(set(framing.pulse_lengths.tolist()) - set(part.commands.lengths))
+        if part.commands
+        else 0
+    )
 
 
-def likeliest_part(beat: Beat, *, widest: bool, plain: bool = False) -> Datasheet:
+def likeliest_part(framing: Framing, *, widest: bool, plain: bool = False) -> Datasheet:
     """A part of the family that the latch suggests; or a `plain` one, which takes no commands."""
-    family = Family.EDGE if beat.idles_high else Family.TRANSPARENT
-    fitting = [part for part in column_parts() if _takes_commands(part, beat) and not plain]
+    family = Family.EDGE if framing.idles_high else Family.TRANSPARENT
+    fitting = [part for part in column_parts() if _takes_commands(part, framing) and not plain]
     fitting = fitting or [p for p in column_parts() if p.family is family and not p.limits_from]
 
     def rank(part: Datasheet) -> tuple[float, ...]:
-        spare, width = -beat.usual % part.width, -part.width if widest else part.width
-        return _ignored(part, beat), bool(part.limits_from), spare, width, part.serial_delay.max_ns
+        spare, width = -framing.word_length % part.width, -part.width if widest else part.width
+        return (
+            _ignored(part, framing),
+            bool(part.limits_from),
+            spare,
+            width,
+            part.serial_delay.max_ns,
+        )
 
     return min(fitting, key=rank)
 
@@ -74,7 +84,7 @@ def stand_in(part: Datasheet) -> Datasheet:
 
 
 def suiting(
-    beat: Beat,
+    framing: Framing,
     like: Datasheet,
     enable_moves: bool,
     shortest: Mapping[Interval, int],
@@ -86,8 +96,12 @@ def suiting(
         if part.second_stage and not enable_moves:
             return False
         if like.family is Family.TRANSPARENT:
-            return not part.commands and (part.family is not Family.EDGE or not beat.usual_under)
-        takes_all = _takes_commands(part, beat) and _ignored(part, beat) <= _ignored(like, beat)
+            return not part.commands and (
+                part.family is not Family.EDGE or not framing.pulse_length
+            )
+        takes_all = _takes_commands(part, framing) and _ignored(part, framing) <= _ignored(
+            like, framing
+        )
         return part.family is like.family and (not part.commands or takes_all)
 
     def keeps_up(part: Datasheet) -> bool:
