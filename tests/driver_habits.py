@@ -232,7 +232,67 @@ def row_pins_blank(rng, draw):
     return _with_roles(pins, ("r1",), lines, width, len(lines), enable=None, lines_take_turns=True)
 
 
+def lines_settle(rng, draw):
+    """Each row line that changes is given time to settle, which may be longer than a word takes."""
+    panel, half, shown = (
+        _Panel(draw, pick(rng, 32, 64), 16),
+        pick(rng, 30, 50),
+        dict.fromkeys("abcd", 0),
+    )
+    for row, plane, word in panel.scan(planes=3):
+        panel.shift(half, word)
+        panel.set(150, oe=1)
+        panel.latch(150)
+        for line, level in sorted(panel.address(row).items() - shown.items()):
+            panel.set(8000, **{line: level})
+        shown = panel.address(row)
+        panel.set(4 * half * panel.width * (2**plane - 1) + 300, oe=0)
+    return panel.finish()
+
+
+def latch_ends_with_blanking(rng, draw):
+    """The two fall together, but for a skew that at times puts the enable a sample earlier."""
+    panel, half = _Panel(draw, 32, 16), pick(rng, 20, 100)
+    for row, plane, word in panel.scan(planes=3):
+        panel.shift(half, word)
+        panel.set(8 * half, oe=1)
+        panel.set(half, lat=1, **panel.address(row))
+        panel.set(half / 8, oe=0)
+        panel.set(80 * half * (2**plane - 1) + half, lat=0)
+    return panel.finish()
+
+
+def latch_held_to_next_word(rng, draw):
+    """The latch stays high until the next word begins, or for less where the row changes."""
+    panel, half = _Panel(draw, 32, 8), pick(rng, 50, 185)
+    for row, plane, word in panel.scan(planes=3):
+        for clock, levels in enumerate(word):
+            panel.set(half, clk=0, lat=0, oe=clock >= 4 << plane, **levels)
+            panel.set(half, clk=1)
+        panel.set(3 * half, clk=0)
+        panel.set(6 * half, oe=0, **DARK)
+        panel.set(6 * half, oe=1)
+        panel.set(9 * half, lat=1)
+        if not plane:
+            panel.set(8 * half, lat=0, **panel.address(row))
+    return panel.finish()
+
+
+def low_strobe(rng, draw):
+    """The latch's low pulse is inside the blanking, so the enable's pulse looks like a latch's."""
+    panel, step = _Panel(draw, pick(rng, 32, 64), 16, lat=1), pick(rng, 300, 4000)
+    for row, _, word in panel.scan(planes=1):
+        panel.shift(2 * step, word)
+        panel.set(step, oe=1)
+        panel.set(4 * step, **panel.address(row))
+        panel.set(step, lat=0)
+        panel.set(step, lat=1)
+        panel.set(step, oe=0)
+    return panel.finish()
+
+
 HABITS = (
+    *(lines_settle, latch_ends_with_blanking, latch_held_to_next_word, low_strobe),
     *(staggered_enable, return_to_zero, enable_twice, latch_idles_high, latch_on_last_clock),
     *(timer_enable, thirteen_rows, pin_by_pin, no_enable, enable_high_for_lit, row_pins_blank),
 )

@@ -198,6 +198,34 @@ def test_debugging_pins_are_no_lanes(found):
     assert result.doubts[0].endswith("if it is data, --map lanes=D00,D01,D12")
 
 
+def test_a_lane_that_is_lit_from_the_first_bit_on(found):
+    edges = [edge for edge in Controller().show([IMAGE | 255] * 3) if edge[1] not in LANES[1:]]
+    result = found(renamed(edges, NUMBERS))
+    assert (result.channels["r1"], result.detected.sure) == ("D00", True)
+
+
+def test_a_vector_of_pins_gives_its_lanes_from_the_lowest_bit(found):
+    names = {pin: f"pins[{n}]" for n, pin in enumerate(PINS)}
+    highest_first = [(0, names[pin], int(pin == "oe")) for pin in reversed(PINS)]
+    result = found([*highest_first, *renamed(EDGES, names)])
+    assert np.array_equal(result.view.pixels(), IMAGE)
+
+
+def test_an_image_orders_the_two_lanes_that_were_probed(found):
+    y, x = np.indices((16, 32))
+    image = np.uint8(np.dstack([(x + y) // 12, (x + 2 * y) // 6 % 4, x * 0]) * 85)
+    edges = [e for e in Controller(planes=2).show([image] * 3) if e[1] not in LANES[2:]]
+    result = found(renamed(edges, NUMBERS), expect=image)
+    assert (result.findings, result.channels["r1"], result.channels["g1"]) == ((), "D00", "D01")
+
+
+def test_a_burst_that_idles_high_is_no_row_chips_second_clock(found):
+    edges = renamed(Controller(scheme="whole").show([IMAGE] * 3), NUMBERS)
+    start = times_of("D11", 1, edges)[5] + 100
+    burst = [(0, "D12", 1), *((start + 100 * n, "D12", n % 2) for n in range(8))]
+    assert found([*edges, *burst]).unused == ("D12",)
+
+
 def test_a_stall_changes_no_role(found):
     stall = times_of("oe", 0)[20]
     edges = [(time + 5_000_000 * (time > stall), *rest) for time, *rest in EDGES]
@@ -235,6 +263,9 @@ def test_with_no_lane_an_image_is_still_judged(found):
     assert not found(dark, expect=IMAGE).ok and not found(unprobed, expect=IMAGE).ok
     assert found(dark, expect=IMAGE * 0, strict=True).ok
     assert not found(lit, expect=IMAGE * 0, strict=True).ok
+    for image in IMAGE | 255, IMAGE[:8]:
+        (finding,) = found(lit, expect=image).findings
+        assert finding.hint.startswith("no channel moves as data does")
 
 
 @pytest.mark.parametrize("dead", [("r1",), ("b1", "b2"), LANES[3:]], ids=",".join)
@@ -305,6 +336,13 @@ def test_start_up_is_no_reason_for_doubt(found):
     assert rules(found(in_mid_run)) == ["latch_count"] and not found(in_mid_run).detected.sure
 
 
+def test_a_dummy_clock_that_start_up_lacks_is_no_mistake(found):
+    start_up = Controller(planes=1).show([noise(2, 32, 4, 1)])
+    edges = later(Controller().show([noise(1, 33, 16)] * 3), start_up[-1][0] + 1000)
+    result = found([*start_up, *edges])
+    assert (result.detected.width, result.findings) == (32, ())
+
+
 def test_less_than_a_scan(found):
     controller = Controller()
     early = between(controller.show([IMAGE]), 0, controller.frame_starts[1] * 7 // 8)
@@ -370,6 +408,14 @@ def test_a_serial_output_is_no_second_lane(found):
     assert found(edges, channels=result.channels).channels == result.channels
 
 
+def test_data_with_one_pulse_a_word_is_not_surely_an_enable(found):
+    data, other = (
+        chain_edges([word] * 6, names=("D0", pin, "D2"))
+        for word, pin in ((0x0F, "D1"), (0xA5, "D3"))
+    )
+    assert not found(data + other).detected.sure
+
+
 def i2c():
     edges, now = [(0, "D0", 1), (0, "D1", 1)], 10_000
     for byte in 0xA0, 0x3C, 0x71, 0x5E, 0xC3:
@@ -408,6 +454,13 @@ def spi_with_an_answer():
 def test_another_bus_is_named(bus, edges, cli, tmp_path):
     status, out, err = cli("replay", write_vcd(tmp_path / "in.vcd", edges()), "--strict")
     assert status and f"looks like another bus, perhaps {bus}" in (out or err).splitlines()[0]
+
+
+def test_a_clock_with_no_latch_may_be_another_bus(found):
+    with pytest.raises(
+        InputError, match=r"no two channels move as a clock and a latch do.*another bus"
+    ):
+        found(chain_edges(names=("D0", "D1", "-")))
 
 
 ONE_LANE = [edge for edge in EDGES if edge[1] not in LANES[1:]]

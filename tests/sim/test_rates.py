@@ -24,6 +24,21 @@ def test_a_few_of_each_group(tmp_path):
     assert {each.sure for each in scores} == {True, False}
 
 
+@pytest.mark.parametrize(
+    "habit", ["lines-settle", "latch-ends-with-blanking", "latch-held-to-next-word", "low-strobe"]
+)
+def test_habits_that_hide_a_role(habit, tmp_path):
+    (source,) = (each for each in sources() if each.name == f"habit-{habit}-detailed")
+    scores = assert_rates([(source, seed) for seed in range(4)], tmp_path / "in.sr")
+    assert all(each.sure for each in scores if each.complete)
+
+
+def test_a_blinking_light_is_no_top_row_line(tmp_path):
+    (source,) = (each for each in sources() if each.name == "habit-lines-settle-detailed")
+    truth = make_case(source, 7, tmp_path / "in.sr")
+    assert truth.pins[truth.unrelated] == "blinking_led" and score(tmp_path / "in.sr", truth).right
+
+
 @pytest.mark.sweep
 @pytest.mark.parametrize("group", GROUPS)
 def test_every_source(group, request, tmp_path):

@@ -179,6 +179,25 @@ def test_deglitch_is_not_advised_where_it_would_drop_real_pulses(pin, level, por
     assert (finding.rule, finding.pin) == ("undersampled", port)
 
 
+def test_nor_for_a_short_half_cycle_in_the_first_word(found):
+    edges = [(0, pin, 0) for pin in ("clk", "sdi", "lat")]
+    for start in range(100, 4000, 500):
+        falls = [start + 40 * bit + 20 - SAMPLE * (start + bit == 103) for bit in range(8)]
+        edges += [(start + 40 * bit, "clk", 1) for bit in range(8)]
+        edges += [(time, "clk", 0) for time in falls]
+        edges += [(falls[2], "sdi", 1), (falls[5], "sdi", 0)]
+        edges += [(start + 360, "lat", 1), (start + 420, "lat", 0)]
+    result = found(edges, RATE)
+    assert "deglitch" not in hint(result, "spike")
+
+
+def test_nor_for_data_whose_pulses_are_nearly_two_samples_wide(found):
+    edges = traffic(
+        lambda n: 50 + (SAMPLE if n % 20 == 0 else 2 * SAMPLE) - PERIOD, returns_to_zero=True
+    )
+    assert "deglitch" not in hint(found(edges, RATE), "spike")
+
+
 def test_it_is_advised_for_noise_alone(found):
     edges = [*Controller().show([IMAGE] * 3), (100_020, "lat", 1), (100_030, "lat", 0)]
     assert any("--deglitch drops them" in each.hint for each in found(edges, RATE).findings)

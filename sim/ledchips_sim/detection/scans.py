@@ -240,9 +240,12 @@ class RowLines:
             steps = (np.abs(numbers[:, lag:] - numbers[:, :-lag]) == 1).sum(axis=1)
             # Each new scan starts with a jump.
             expected = (len(turns) - lag) * (1 - lag / len(_usual(turns))) - lag
-            rows = _usual(numbers[steps.argmax()])
+            rows = _usual(best := numbers[steps.argmax()])
             has_no_gap = not _goes_round(turns) or rows[-1] < len(rows)
-            if steps.max() >= MOSTLY * expected > 0 and lag < len(lines) and has_no_gap:
+            # The top line has too few changes to spoil the count, so see that each is a carry.
+            top_two = (best[1:] ^ best[:-1]) >> len(lines) - 2
+            carries = count(top_two == 0b11) >= count(top_two == 0b10)
+            if steps.max() >= MOSTLY * expected > 0 and lag < len(lines) and has_no_gap and carries:
                 return [lines[n] for n in orders[steps.argmax()].argsort()], lag
         return [lines[n] for n in orders[numbers.max(axis=1).argmin()].argsort()], 0
 
