@@ -71,14 +71,14 @@ def choose(known: Known, later: Mapping[str, int]) -> Choice:
     names = list(dict.fromkeys([*given, *later, *free, *known.unused]))
     moving = set(later)
 
-    def read(width: int, size: int, begin: int | None) -> Sample:
-        sample = read_sample(capture, names[:width], size, begin, stop)
+    def read(channels: list[str], size: int, begin: int | None) -> Sample:
+        sample = read_sample(capture, channels, min(size, SIZES[-1]), begin, stop)
         if begin is not None and sample.end <= begin:
             ending = format_time(sample.end / 1000)
             raise InputError(f"{capture.path} ends at {ending}; give an earlier --from")
         for time in sorted(later.values()):
             if time > sample.end and len(sample.starts) < _MOST_STRETCHES:
-                sample = sample.then(read_sample(capture, names[:width], SIZES[0], time - 1, stop))
+                sample = sample.then(read_sample(capture, channels, SIZES[0], time - 1, stop))
         moving.update(name for name, wave in sample.waves.items() if wave.moves and begin == start)
         return sample
 
@@ -86,22 +86,26 @@ def choose(known: Known, later: Mapping[str, int]) -> Choice:
         labels = Labels(known.channels, sample, set(free))
         return labels, propose(sample, labels, known)
 
-    wide = None
-    for size in SIZES:
-        labels, readings = ranked(sample := read(MAX_CHANNELS, size, start))
-        # One pass reads only so many channels. Look at more, to list those that move; and unless
-        # names have settled every role, search them too, and move the best into the first pass.
-        is_named = readings and _is_named_in_full(readings[0])
-        if len(names) > MAX_CHANNELS and not (wide and is_named):
-            wide = read(MOST_SEARCHED, min(size * MOST_SEARCHED // MAX_CHANNELS, SIZES[-1]), start)
-            if not is_named and (readings := ranked(wide)[1]):
+    has_listed, is_large = False, len(names) > MAX_CHANNELS
+    for size in SIZES[is_large:]:  # a design's counters would fill the smallest
+        labels, readings = ranked(sample := read(names[:MAX_CHANNELS], size, start))
+        # One pass reads only so many channels. Unless names have settled every role, search more,
+        # and move the best into that pass; if they have, only see which of the others move.
+        if is_large and not (readings and _is_named_in_full(readings[0])):
+            if readings := ranked(read(names[:MOST_SEARCHED], 2 * size, start))[1]:
                 names = _promoted(names, readings)
-                labels, readings = ranked(sample := read(MAX_CHANNELS, size, start))
+                labels, readings = ranked(sample := read(names[:MAX_CHANNELS], size, start))
+        elif is_large and not has_listed:
+            clock = filter(
+                None, [readings[0].wires[CLOCK].channel]
+            )  # a busy channel ends the pass soon
+            read([*clock, *names[MAX_CHANNELS:MOST_SEARCHED]], size, start)
+        has_listed = True
         if (is_enough := readings and _has_seen_enough(readings[0], labels)) or sample.is_all:
             break
     if sample.is_all and start and not is_enough:
         # So short a stretch shows little, but the wiring was the same before it.
-        labels, readings = ranked(sample := read(MAX_CHANNELS, SIZES[1], None).then(sample))
+        labels, readings = ranked(sample := read(list(sample.waves), SIZES[1], None).then(sample))
     if not readings:
         raise _no_reading(known, sample, labels)
     return Choice(readings[0], _rivals(readings), labels, frozenset(moving), names[MAX_CHANNELS:])
