@@ -195,7 +195,7 @@ def test_debugging_pins_are_no_lanes(found):
     for edges in with_pin(busy()), first_row, two_lanes:
         result = found(edges)
         assert (result.unused, result.detected.rows) == (("D12",), 8)
-    assert result.doubts[0].endswith("if it is data, --map lanes=D00,D01,D12")
+    assert result.doubts[0].endswith("--map lanes=D00,D01,D12 if it is data")
 
 
 def test_a_lane_that_is_lit_from_the_first_bit_on(found):
@@ -346,7 +346,7 @@ def test_a_dummy_clock_that_start_up_lacks_is_no_mistake(found):
 def test_less_than_a_scan(found):
     controller = Controller()
     early = between(controller.show([IMAGE]), 0, controller.frame_starts[1] * 7 // 8)
-    assert "does not go round in the capture" in found(renamed(early, NUMBERS)).doubts[0]
+    assert "does not repeat in the capture" in found(renamed(early, NUMBERS)).doubts[0]
 
 
 @pytest.mark.parametrize("probed", ["a", "ab"])
@@ -380,6 +380,34 @@ def test_a_short_stretch_is_read_with_what_came_before_it(found):
     edges = renamed(controller.show([IMAGE] * 3), NUMBERS)
     result = found(edges, from_ns=controller.frame_starts[3] - 3 * controller.turn_ns)
     assert (result.detected.rows, result.detected.sure, len(result.latches) < 6) == (8, True, True)
+
+
+def test_a_line_that_is_still_in_a_short_stretch_is_not_stuck(found):
+    controller = Controller()
+    edges, start = controller.show([IMAGE] * 3), controller.frame_starts[2]
+    result = found(edges, from_ns=start + controller.turn_ns, to_ns=start + 3 * controller.turn_ns)
+    assert result.findings == () and "never" not in result.detected.evidence["rows"]
+    assert result.detected.evidence["from"].startswith("the stretch from 0")
+
+
+def test_rows_that_first_come_after_the_sample(found, monkeypatch):
+    monkeypatch.setattr(choose, "SIZES", (1 << 14,) * 3)
+    early = Controller().show([noise(1, 32, 12)] * 12)
+    result = found([*early, *later(EDGES, early[-1][0] + 1000)])
+    assert result.detected.rows == 6 and "beyond the rows that were found" in result.doubts[0]
+
+
+def test_a_dead_clock_beside_numbered_channels(found):
+    names = {pin: name for pin, name in NUMBERS.items() if pin not in ("clk", "lat", "oe")}
+    with pytest.raises(InputError, match="clk never moves"):
+        found(renamed(held(EDGES, clk=0), names))
+
+
+@pytest.mark.parametrize(("pin", "option"), [("g1", "g1=P7"), ("c", "addr=a,b,P7")])
+def test_a_left_over_channel_is_offered_the_empty_place(pin, option, found):
+    edges = renamed(EDGES, {pin: "P7"})
+    assert f"--map {option}" in found(edges).doubts[0]
+    assert found(edges, channels=dict([option.split("=")]), expect=IMAGE, strict=True).ok
 
 
 def test_an_image_decides_a_tie(found):

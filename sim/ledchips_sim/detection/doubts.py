@@ -38,6 +38,7 @@ class Doubt(Enum):
     SPARE_LINE = auto()
     LINE_ORDER = auto()
     PART_OF_A_SCAN = auto()
+    MORE_ROWS = auto()
     OVERLAID = auto()
     ODD_LANES = auto()
     NO_LANES = auto()
@@ -60,6 +61,7 @@ class Outcome:
     lacks_lanes: bool
     is_modelled: bool
     lost_clocks: bool
+    selects_no_row: bool
     fits_image: bool
 
 
@@ -74,33 +76,34 @@ def doubts(choice: Choice, known: Known, outcome: Outcome) -> list[Doubt]:
     reading, scan, given = choice.best, choice.best.scan, known.wires.keys()
     lanes = [role for role, wire in reading.lanes.items() if reading.sample[wire].moves]
     lanes_are_guessed = not reading.guessed.isdisjoint(lanes)
-    is_open = not outcome.is_named
-    is_unconfirmed = is_open and not outcome.fits_image
-    scan_is_open = scan and is_unconfirmed and not given >= scan.lines.keys()
+    is_detected = not outcome.is_named
+    is_unconfirmed = is_detected and not outcome.fits_image
+    rows_are_guessed = scan and is_unconfirmed and not given >= scan.lines.keys()
     # Lanes come in sixes, but a dark one is not seen.
     odd_lanes = len(lanes) > HUB75_WIDTH and len(lanes) % HUB75_WIDTH if scan else len(lanes) > 1
     may_be_a_lane = lanes_are_guessed or outcome.lacks_lanes
-    if is_open and outcome.lost_clocks:  # every other doubt would follow from this one
+    if is_detected and outcome.lost_clocks:  # every other doubt would follow from this one
         return [Doubt.LOST_CLOCKS]
     holds = {
         Doubt.RIVAL: choice.rivals,
-        Doubt.LEFT_OVER: outcome.left_over and (is_open or (known.panel and may_be_a_lane)),
-        Doubt.OTHER_PROTOCOL: is_open and not outcome.is_modelled,
-        Doubt.UNEVEN_WORDS: is_open and outcome.is_modelled and len(outcome.word_lengths) > 1,
-        Doubt.OVERLAID: is_open and outcome.overlaid > 1,
+        Doubt.LEFT_OVER: outcome.left_over and (is_detected or (known.panel and may_be_a_lane)),
+        Doubt.OTHER_PROTOCOL: is_detected and not outcome.is_modelled,
+        Doubt.UNEVEN_WORDS: is_detected and outcome.is_modelled and len(outcome.word_lengths) > 1,
+        Doubt.OVERLAID: is_detected and outcome.overlaid > 1,
         Doubt.UNPROVEN_LATCH: is_unconfirmed
         and LATCH not in given
         and not _latch_is_proven(choice),
         Doubt.UNPROVEN_ENABLE: is_unconfirmed and not _enable_is_proven(choice),
         Doubt.UNPROVEN_DATA: is_unconfirmed and not scan and not _data_is_proven(reading),
-        Doubt.UNPROVEN_ROWS: scan_is_open and not _rows_are_proven(choice),
-        Doubt.SPARE_LINE: scan and scan_is_open and _has_spare_line(reading, outcome),
-        Doubt.PART_OF_A_SCAN: scan and scan_is_open and not scan.goes_round,
+        Doubt.UNPROVEN_ROWS: rows_are_guessed and not _rows_are_proven(choice),
+        Doubt.SPARE_LINE: scan and rows_are_guessed and _has_spare_line(reading, outcome),
+        Doubt.PART_OF_A_SCAN: scan and rows_are_guessed and not scan.goes_round,
+        Doubt.MORE_ROWS: is_detected and outcome.selects_no_row and scan and not scan.is_shifted,
         Doubt.LINE_ORDER: scan
-        and (is_open or known.panel)
+        and (is_detected or known.panel)
         and not (scan.in_order or outcome.fits_image),
         Doubt.ODD_LANES: is_unconfirmed and lanes_are_guessed and odd_lanes,
-        Doubt.NO_LANES: is_open and not reading.lanes and not _is_surely_black(choice),
+        Doubt.NO_LANES: is_detected and not reading.lanes and not _is_surely_black(choice),
     }
     return [doubt for doubt, is_so in holds.items() if is_so]
 

@@ -79,10 +79,10 @@ class Labels:
     def is_inner(self, channel: str, beside: str | None) -> bool:
         """Whether it is in a design, and neither a package pin nor in one vector with `beside`."""
         vector, index = split_index(channel)
-        is_fellow = (
+        shares_vector = (
             index is not None and vector == split_index(beside or "")[0] and channel != beside
         )
-        return self.is_design and not (is_unnamed(channel) or is_fellow)
+        return self.is_design and not (is_unnamed(channel) or shares_vector)
 
     def _has_twin(self, channel: str | None) -> bool:
         """Never in a design, where any signal may have copies."""

@@ -22,7 +22,7 @@ _PAUSE = 1.25
 _REACH = 3
 """A change more periods than this from every clock edge is not timed by the clock."""
 _PARTS = 6
-"""A clock's cycle has this many: at each edge, soon after it, and shortly before the next."""
+"""A clock's cycle is cut into six parts: on, just after and just before each of its edges."""
 _SAME_WAIT = 1 / 8
 """A share of a period. Firmware that sets six lanes in turn takes eight steps for each clock."""
 _SKEWED = 10
@@ -252,7 +252,9 @@ class Framing:
 
     def is_latched(self, times: Times) -> Marks:
         """Whether, at each time, a word has been latched since the last clock."""
-        last_clocks = self.clock.rises.take(self.clock.count(times) - 1, mode="clip")
+        last_clocks = np.append(self.clock.sample.starts[0], self.clock.rises)[
+            self.clock.count(times)
+        ]
         latched: Marks = self.loads.searchsorted(times) > self.loads.searchsorted(last_clocks)
         return latched
 

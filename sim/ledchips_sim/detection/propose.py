@@ -29,8 +29,8 @@ _MOST_CLOCKS, _MOST_CLOCKS_IN_A_DESIGN = 4, 24
 """The busiest channels are tried as the clock. A design's counters may be busier than it."""
 _MOST_PAIRS, _MOST_OF_A_KIND = 6, 3
 """To bound the time: the pairs of clock and latch; and the enables, scans or data for each."""
-_TELLING = 64
-"""Channels whose last changes, this many, are the same are taken as copies of one signal."""
+_CHANGES_COMPARED = 64
+"""Channels are taken as copies of one signal if so many of their last changes are the same."""
 _COLORS = 3
 """The lanes of one half of a panel."""
 
@@ -57,7 +57,9 @@ def _pairs(sample: Sample, labels: Labels, known: Known) -> Iterator[Reading]:
             return {known.wires[role]: False}
         wires = {Wire(each): not labels.hint(each, kind) for each in labels.channels}
         signals = {
-            sample[w].changes[-_TELLING:].tobytes(): w for w in reversed(wires) if changes(w)
+            sample[w].changes[-_CHANGES_COMPARED:].tobytes(): w
+            for w in reversed(wires)
+            if changes(w)
         }
         busiest = nlargest(most, signals.values(), key=changes)
         return {wire: guess for wire, guess in wires.items() if wire in busiest or not guess}
@@ -235,7 +237,7 @@ class _Proposer:
         data = self._sample[reading.wires[DATA]]
         others = self._named.get(SERIAL_OUT) or list(filter(self._as_lane, self._guesses(reading)))
         for wire in [] if reading.scan and len(others) > 1 else others:
-            if delay := score.echo_delay(self._framing, data, self._sample[wire]):
+            if delay := score.serial_delay(self._framing, data, self._sample[wire]):
                 echoed = replace(reading, serial_delay=delay)
                 return echoed.plus({SERIAL_OUT: wire}, priors.SERIAL_OUTPUT)
         return reading

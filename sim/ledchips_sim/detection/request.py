@@ -28,7 +28,7 @@ LANES, ROW_LINES = HUB75_LANES, tuple(LINES)
 Wires = Mapping[str, Wire]
 
 ROW_CHIP = "row chip"
-"""Votes the members of `RowScheme`."""
+"""One more row scheme, beside those of `RowScheme`."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,6 +77,8 @@ class Request:
             "--fold": getattr(self.fold, "number", self.fold),
             "--rows": getattr(self.rows, "name", self.rows),
             "--sample-rate": self.sample_rate_hz,
+            "--from": None if self.start_ps is None else f"{self.start_ps / 1000:.15g}ns",
+            "--to": None if self.stop_ps is None else f"{self.stop_ps / 1000:.15g}ns",
         }
         words = ["ledchips", "replay", str(self.path)]
         words += (
@@ -92,7 +94,7 @@ class Request:
 
 
 class Known:
-    """The request in terms of roles: the filter that every reading passes."""
+    """The roles that the user's options give. Every reading must agree with them."""
 
     def __init__(self, request: Request, target: Target | None, channels: Channels) -> None:
         self.request, self.target, self.channels = request, target, channels
@@ -126,9 +128,9 @@ class Known:
         return ~sample[wire] if role in self.inverted else sample[wire]
 
     def stretch(self, sample: Sample) -> str:
-        """What a sample holds, for a message."""
-        if not sample.is_all:
-            return f"the first {format_time((sample.end - sample.starts[0]) / 1000)}"
+        """What a sample holds, in the user's terms if it is all that was asked for."""
+        if not sample.is_all or len(sample.starts) > 1:
+            return span(sample)
         if self.request.start_ps is not None:
             return "the stretch that was asked for"
         return "the capture" if self.request.stop_ps is None else "the capture before --to"
@@ -160,6 +162,12 @@ class Known:
             if len(called) == 1:
                 wires[role] = Wire(called[0])
         return wires
+
+
+def span(sample: Sample) -> str:
+    first, last = (format_time(time / 1000) for time in (sample.starts[0], sample.end))
+    what = f"{len(sample.starts)} stretches" if len(sample.starts) > 1 else "the stretch"
+    return f"{what} from {first} to {last}"
 
 
 def ports_by_role(target: Target) -> dict[str, str]:

@@ -152,7 +152,7 @@ class RowLines:
             if top and not _goes_round(self._number(lines[:top])):  # it may be in its upper half
                 top = max(n + 1 for n, line in enumerate(lines) if self._levels[line].any())
             return [(lines[:top], 1)]
-        lines = sorted(filter(self._is_level, lines), key=lambda line: -self._toggles[line])
+        lines = sorted(filter(self._could_be_address, lines), key=lambda line: -self._toggles[line])
         addresses: dict[tuple[Wire, ...], tuple[list[Wire], int]] = {}
         # A lane may pass for a line and keep the real one out, so try without each in turn.
         for left_out in None, *lines:
@@ -173,7 +173,7 @@ class RowLines:
             and not any(set(lines) < whole for whole in good)
         ]
 
-    def _is_level(self, line: Wire) -> bool:
+    def _could_be_address(self, line: Wire) -> bool:
         """Whether it moves only to select rows, and the rows at both levels are lit as long."""
         toggles, high = self._toggles[line], self._levels[line]
         if not toggles or len(self._lasting(self._waves[line])) > 2 * toggles + 1:

@@ -178,7 +178,7 @@ def follows_the_rise(framing: Framing, wave: Wave) -> bool:
     return most(is_soon & clock.wave.at(changes))
 
 
-def echo_delay(framing: Framing, data: Wave, wave: Wave) -> int:
+def serial_delay(framing: Framing, data: Wave, wave: Wave) -> int:
     """The clocks by which `wave` repeats `data`, as a chain's serial output does; or 0."""
     rises = framing.clock.rises[: 2 * HEAD]
     half = len(rises) // 2

@@ -20,11 +20,9 @@ _LENGTHS_SHOWN = 4
 _DOUBTS = {
     Doubt.LOST_CLOCKS: "clocks were lost, so the size is a guess; sample faster, or give --panel",
     Doubt.RIVAL: "another reading fits nearly as well; give {this} for this one, or {others}",
-    Doubt.LEFT_OVER: (
-        "no role fits {left_over}; if unrelated to the LEDs, give {drop_left_over}{or_use}"
-    ),
+    Doubt.LEFT_OVER: "no role fits {left_over}; give {drop_left_over} if unrelated, or {uses}",
     Doubt.UNEVEN_WORDS: (
-        "the words are not of one length ({lengths}), so this may be no plain chain; "
+        "the words are not of one length ({lengths}), so this may be no plain {kind}; "
         "if it is, give its --chip and --chain, or its --panel"
     ),
     Doubt.UNPROVEN_LATCH: (
@@ -45,9 +43,10 @@ _DOUBTS = {
         "give --expect, or list them from the lowest as in {these_lines}"
     ),
     Doubt.PART_OF_A_SCAN: (
-        "the scan does not go round in {stretch}, so there may be more rows; "
+        "the scan does not repeat in {stretch}, so there may be more rows; "
         "capture for longer, or give --panel"
     ),
+    Doubt.MORE_ROWS: "at times the address is beyond the rows that were found; give --panel",
     Doubt.OVERLAID: (
         "each row shows {overlaid} pictures in turn, so the rows are overlaid and some address "
         "lines may be missing; probe those too, or give --panel"
@@ -58,7 +57,7 @@ _DOUBTS = {
     ),
     Doubt.NO_LANES: (
         "no channel moves as a lane does, and the lanes may be lit, misread or not probed; "
-        "give --map lanes=0,0,0,0,0,0 if all are dark, or else list their channels so"
+        "give --map lanes=0,0,0,0,0,0 if all are dark, or else their channels for the zeros"
     ),
     Doubt.OTHER_PROTOCOL: "these chips are not modelled, so the size is a guess; give --panel",
 }
@@ -120,18 +119,17 @@ def doubts_told(
         for clocks, n in outcome.word_lengths.most_common()
     ]
     dropped = sorted(known.unused)
-    # What is left over may belong in a role that has room for it.
-    uses = [f"if it dims or blanks them, {option(known.port(ENABLE), outcome.left_over[:1])}"]
-    uses *= ENABLE not in reading.wires and len(outcome.left_over) == 1
-    if reading.scan and (room := -len(lanes) % HUB75_WIDTH):
-        uses.append(f"if it is data, {option('lanes', [*lanes, *outcome.left_over[:room]])}")
+    uses = [f"{option(*mapped)} if {use}" for use, mapped in _uses(reading, known, outcome)]
+    places = {LANES.index(role): wire for role, wire in reading.lanes.items() if role in LANES}
+    in_places = [places.get(n, Wire(None)) for n in range(max(places, default=0) + 1)]
     spare = reading.scan.unfair if reading.scan and not outcome.has_twin_halves else lines[-1:]
     facts = {
         "this": this,
         "others": " or ".join(dict.fromkeys(others)),
+        "kind": "panel" if reading.scan else "chain",
         "left_over": names(known, outcome.left_over, ", "),
         "drop_left_over": option("unused", [*dropped, *outcome.left_over]),
-        "or_use": "".join(f"; {use}" for use in uses),
+        "uses": ", or ".join(uses) or "else map the role",
         "lengths": ", ".join(lengths[:_LENGTHS_SHOWN]) + ", ..." * (len(lengths) > _LENGTHS_SHOWN),
         "clock": names(known, [pair[CLOCK]]),
         "latch": names(known, [pair[LATCH]]),
@@ -152,10 +150,26 @@ def doubts_told(
         "overlaid": outcome.overlaid,
         "lanes": names(known, lanes),
         "lanes_oddity": "no panel has that many" if reading.scan else "nothing selects rows",
-        "these_lanes": option("lanes", lanes),
+        "these_lanes": option("lanes", in_places),
         "first_lane": option(known.port(DATA), lanes[:1]),
     }
     yield from (_DOUBTS[doubt].format(**facts) for doubt in doubts)
+
+
+def _uses(
+    reading: Reading, known: Known, outcome: Outcome
+) -> Iterator[tuple[str, tuple[str, Sequence[Wire | str]]]]:
+    """Each role that has room for what is left over, with the port and the channels to map."""
+    left, scan, lanes = outcome.left_over, reading.scan, reading.lanes
+    if ENABLE not in reading.wires and len(left) == 1:
+        yield "it dims or blanks the LEDs", (known.port(ENABLE), left)
+    if scan and scan.scheme == RowScheme.BINARY:
+        yield "it selects rows", ("addr", [*scan.lines.values(), *left])
+    if scan and reading.guessed.issuperset(lanes):
+        if room := -len(lanes) % HUB75_WIDTH:
+            yield "it is data", ("lanes", [*lanes.values(), *left[:room]])
+    elif scan and (empty := [role for role in LANES[:HUB75_WIDTH] if role not in lanes]):
+        yield "it is data", (known.port(empty[0]), left[:1])
 
 
 def habits(
@@ -183,7 +197,9 @@ def habits(
     found = {}
     for what, (roles, habit) in kinds.items():
         if used := [wires[role] for role in roles if role in wires]:
-            moving = [wire for wire in used if wire.channel in choice.moving]
+            moving = [
+                wire for wire in used if wire.channel in choice.moving or reading.sample[wire].moves
+            ]
             still = [wire for wire in used if wire not in moving]
             facts = (
                 f"{names(known, some)}, which {verb.replace('{s}', 's' * (len(some) == 1))}"
@@ -210,5 +226,5 @@ def _row_habit(scan: Scan) -> str:
     if scan.is_shifted:
         return f"clock a single {int(scan.scheme != RowScheme.SHIFT)} along {scan.rows} rows"
     if scan.goes_round:
-        return f"run{{s}} through rows 0 to {scan.rows - 1}"
-    return f"change{{s}} row {len(scan.changes):,} times, and not all the way round"
+        return f"select{{s}} rows up to {scan.rows - 1}"
+    return f"change{{s}} row {len(scan.changes):,} times, without repeating"

@@ -117,7 +117,7 @@ class Attempts:
     def _played(self, choice: Choice, setup: Setup) -> Attempt:
         """The last pass stands if this one would be the same."""
         known, reading = self._known, choice.best
-        spoilers, has_picture = _spoilers(reading, setup, known)
+        root_causes, has_picture = _root_causes(reading, setup, known)
         orders = [tie.order for tie in sampling.ties(reading)]
         plan = setup.target.panel or str(setup.target), setup.wires, orders, has_picture
         if not self._last or self._last[0] != plan:
@@ -126,7 +126,7 @@ class Attempts:
                 plan,
                 play(known, setup, reading, options, watch=watch, pictures=has_picture),
             )
-        return Attempt(choice, setup, self._last[1], spoilers, has_picture)
+        return Attempt(choice, setup, self._last[1], root_causes, has_picture)
 
     def _compared(self, choice: Choice, attempt: Attempt, expect: Expected) -> Attempt:
         from ..picture.compare import compare
@@ -153,8 +153,8 @@ class Attempts:
         return replace(attempt, causes=(*attempt.causes, *more), fit=fit, comparison=comparison)
 
 
-def _spoilers(reading: Reading, setup: Setup, known: Known) -> tuple[tuple[Finding, ...], bool]:
-    """The causes that spoil much else, and whether a picture can still be true."""
+def _root_causes(reading: Reading, setup: Setup, known: Known) -> tuple[tuple[Finding, ...], bool]:
+    """The faults that explain most other findings, and whether a picture can still be true."""
     columns, panel, request = setup.target.columns, setup.target.panel, known.request
     assert columns
     if causes.is_pwm_protocol(reading):

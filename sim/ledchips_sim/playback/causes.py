@@ -134,9 +134,11 @@ def address_stuck(
     words = len(reading.framing.word_lengths)
     goes_round = scan.goes_round if scan else words >= max(_FEWEST_WORDS, _WORDS_A_ROW * panel.rows)
     lines = panel.row_ports[3 if panel.row_scheme is RowScheme.SM5266 else 0 :]
-    stuck = [
-        port for port in lines if wires[port].channel and not moved & 1 << list(wires).index(port)
-    ]
+    # The sample may reach back before a short stretch, in which a sound line need not move.
+    still = (
+        port for port in lines if wires[port].channel and not reading.sample[wires[port]].moves
+    )
+    stuck = [port for port in still if not moved & 1 << list(wires).index(port)]
     dark = np.flatnonzero(exposure.exposed().light.offered == 0).tolist()
     if not (goes_round and stuck and dark):
         return []

@@ -1,6 +1,6 @@
 """Saying what a capture was played through: the evidence, the assumptions and the doubts."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from ledchips import Family, Role, RowScheme
@@ -10,7 +10,8 @@ from ..capture.channels import Wire
 from ..detection import tell
 from ..detection.choose import Choice
 from ..detection.doubts import Outcome, doubts, idle_high
-from ..detection.request import ENABLE, ROW_LINES, Known, ports_by_role
+from ..detection.request import ENABLE, ROW_LINES, Known, ports_by_role, span
+from ..rules.findings import Finding
 from .attempt import Attempt
 from .causes import is_pwm_protocol, scheme_of
 from .image import lanes_are_guessed
@@ -73,7 +74,9 @@ def tied_off_notes(setup: Setup, *, of_lanes: bool) -> Iterator[str]:
 
 
 class Description:
-    def __init__(self, choice: Choice, attempt: Attempt, known: Known) -> None:
+    def __init__(
+        self, choice: Choice, attempt: Attempt, known: Known, findings: Sequence[Finding]
+    ) -> None:
         self._choice, self._attempt, self._known = choice, attempt, known
         self._reading, self._setup, self._fit = reading, setup, fit = (
             choice.best,
@@ -102,6 +105,7 @@ class Description:
             lacks_lanes=bool(panel and {lane.port for lane in panel.lanes} & {*setup.tied_off}),
             is_modelled=not is_pwm_protocol(reading),
             lost_clocks=attempt.lost_clocks,
+            selects_no_row=any(each.rule == "no_row_on" for each in findings),
             fits_image=self._fits_image,
         )
         found = doubts(choice, known, outcome)
@@ -135,8 +139,9 @@ class Description:
 
     def _evidence(self, like: str) -> Iterator[tuple[str, str]]:
         setup, known, clocks = self._setup, self._known, self._reading.framing.word_length
-        if not self._reading.sample.is_all:
-            yield "from", known.stretch(self._reading.sample)
+        sample = self._reading.sample
+        if not sample.is_all or len(sample.starts) > 1 or known.request.start_ps is not None:
+            yield "from", span(sample)
         for what, (_, habit) in self._habits.items():
             is_ordered = what == "lanes" and self._fits_image and self.lanes_are_guessed
             yield what, habit + "; in the order that fits the image" * is_ordered

@@ -113,14 +113,14 @@ def replay(
     choice, setup, done, findings = attempt.choice, attempt.setup, attempt.done, attempt.findings()
     undrawn: tuple[str, ...] = ()
     if picture and choice and attempt.has_picture and not setup.target.panel:
+        if target and not choice.best.scan:
+            raise InputError(NO_PANEL)
         try:
             drawn = attempts.drawn(choice)
         except InputError as refusal:  # asking for a picture must not cost the findings
-            if target:
-                raise
             undrawn = (f"the chain cannot be drawn: {refusal}",)
     view = View(drawn.done.exposure) if drawn.done.exposure else None
-    description = Description(choice, attempt, known) if choice else None
+    description = Description(choice, attempt, known, findings) if choice else None
     notes = _notes(known, attempt, description, findings, view if drawn is attempt else None)
     notes += undrawn
     for remark in notes if note else ():

@@ -58,14 +58,14 @@ def ties(reading: Reading) -> list[Tie]:
     found = [_data_tie(framing.clock, [sample[wire] for wire in reading.lanes.values()])]
     for edge, times in (Edge.RISE, framing.latch.rises), (Edge.FALL, framing.latch.falls):
         if (leads := framing.latch_leads(is_rise=edge is Edge.RISE)) is not None:
-            beside = framing.clock.votes(times)
-            reason = _votes(beside) if beside.leads == leads else "that is where the words part"
-            found.append(Tie(Order(Role.LATCH, edge, leads, leads and beside.is_skew), reason))
+            votes = framing.clock.votes(times)
+            reason = _tally(votes) if votes.leads == leads else "that is where the words part"
+            found.append(Tie(Order(Role.LATCH, edge, leads, leads and votes.is_skew), reason))
     return found
 
 
 def _data_tie(clock: Clock, lanes: Sequence[Wave]) -> Tie:
-    def beside(edges: Iterable[Times]) -> Votes:
+    def total(edges: Iterable[Times]) -> Votes:
         counts = [clock.votes(each) for each in edges]
         return Votes(*map(sum, zip(*counts, strict=True)))
 
@@ -75,15 +75,15 @@ def _data_tie(clock: Clock, lanes: Sequence[Wave]) -> Tie:
         for before in (False, True)
     )
     if 2 * read_second < read_first:  # each 1 is a pulse that starts with the clock's
-        order = Order(Role.DATA, Edge.RISE, True, beside(lane.rises for lane in lanes).is_skew)
+        order = Order(Role.DATA, Edge.RISE, True, total(lane.rises for lane in lanes).is_skew)
         return Tie(order, "the clock would otherwise read few of its pulses")
-    votes = beside(lane.changes for lane in lanes)
-    reason = _votes(votes) if votes.leads is not None else "nothing shows otherwise"
+    votes = total(lane.changes for lane in lanes)
+    reason = _tally(votes) if votes.leads is not None else "nothing shows otherwise"
     return Tie(Order(Role.DATA, Edge.CHANGE, votes.leads is not False), reason)
 
 
-def _votes(beside: Votes) -> str:
-    return f"it moves {beside.before:,} times a sample before the clock, and {beside.after:,} after"
+def _tally(votes: Votes) -> str:
+    return f"it moves {votes.before:,} times a sample before the clock, and {votes.after:,} after"
 
 
 def with_orders(findings: Iterable[Finding], reading: Reading) -> list[Finding]:
@@ -130,7 +130,9 @@ def undersampled(reading: Reading, pin: str, bits: int | None) -> Finding | None
         return None
     framing = reading.framing
     rate = clock_hz = 1e12 / reading.sample.period_ps
-    if bits and bits > framing.word_length:  # the bursts still last as long as they did
+    if (
+        bits and framing.clock.period and bits > framing.word_length > 0
+    ):  # the bursts still last as long as they did
         gaps = np.diff(framing.clock.rises[:HEAD])
         words = max(1, len(reading.enable.rises) / len(framing.ends)) if reading.enable else 1
         burst_ps = framing.word_length / words * float(gaps[gaps < 4 * median(gaps)].mean())

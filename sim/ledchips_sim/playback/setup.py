@@ -150,11 +150,11 @@ def _checked(setup: Setup, known: Known, *, may_lack: bool = False) -> Setup:
         lanes = {lane.port for lane in panel.lanes}
         optional |= lanes if lanes & setup.connected.keys() else set()
         optional |= set(panel.row_ports * may_lack)
+    ports = ports_by_role(target)
     for port in setup.tied_off:
-        if port == DATA and not known.target:
-            clock, latch = (
-                known.channels.spelled(setup.connected[role]) for role in (CLOCK, LATCH)
-            )
+        if port == ports.get(DATA) and not known.target:
+            wires = (setup.connected[ports[role]] for role in (CLOCK, LATCH))
+            clock, latch = map(known.channels.spelled, wires)
             cause = (
                 f"with {clock} as the clock and {latch} as the latch, no channel moves as data "
                 "does, so this may be another bus, or a panel that needs --map lanes="
