@@ -16,7 +16,7 @@ from ledchips_sim.picture.drawing import BOARD_GREY, MAX_SCALE, draw
 from ledchips_sim.picture.explain import explain
 from ledchips_sim.picture.image_doubts import image_doubt
 from ledchips_sim.picture.light import Light, in_sent_order, led_places
-from ledchips_sim.picture.match import Match
+from ledchips_sim.picture.match import Mapping, Match
 
 SEEDS = [0, *(pytest.param(seed, marks=pytest.mark.sweep) for seed in range(1, 8))]
 Y, X = np.indices((8, 32))
@@ -178,6 +178,13 @@ def test_rounding_does_not_excuse_swapped_colours_in_a_flag():
     flag = np.uint8([[0, 85, 164], [255, 255, 255], [239, 65, 53]])[X // 11]
     assert held(gamma(flag), flag)
     assert rules(held(gamma(flag)[..., [0, 2, 1]], flag)) == ["colors_swapped"]
+
+
+def test_lanes_with_no_channel_do_not_skew_the_likeness_of_the_others():
+    image = NOISE // 64 * 85
+    panel, light = light_of(painted(image, np.s_[..., 1:]))
+    match = Match(in_sent_order(panel, light.lit), image, (), [1, 2, 4, 5])
+    assert match.likeness(Mapping.of(panel)) > 0.96  # less a little for the lanes let off
 
 
 def test_a_shift_by_half_is_still_named():

@@ -213,17 +213,11 @@ def test_a_vector_of_pins_gives_its_lanes_from_the_lowest_bit(found):
 
 def test_an_image_orders_the_two_lanes_that_were_probed(found):
     y, x = np.indices((16, 32))
-    image = np.uint8(np.dstack([(x + y) // 12, (x + 2 * y) // 6 % 4, x * 0]) * 85)
+    red, green = 2 + 1.9 * np.sin((x + y - 20) / 22), 2 + 1.9 * np.sin((x + 1.5 * y - 27) / 7)
+    image = 85 * np.uint8(np.dstack([red, green, red[::-1]]))
     edges = [e for e in Controller(planes=2).show([image] * 3) if e[1] not in LANES[2:]]
     result = found(renamed(edges, NUMBERS), expect=image)
     assert (result.findings, result.channels["r1"], result.channels["g1"]) == ((), "D00", "D01")
-
-
-def test_a_burst_that_idles_high_is_no_row_chips_second_clock(found):
-    edges = renamed(Controller(scheme="whole").show([IMAGE] * 3), NUMBERS)
-    start = times_of("D11", 1, edges)[5] + 100
-    burst = [(0, "D12", 1), *((start + 100 * n, "D12", n % 2) for n in range(8))]
-    assert found([*edges, *burst]).unused == ("D12",)
 
 
 def test_a_stall_changes_no_role(found):

@@ -33,10 +33,14 @@ def test_habits_that_hide_a_role(habit, tmp_path):
     assert all(each.sure for each in scores if each.complete)
 
 
-def test_a_blinking_light_is_no_top_row_line(tmp_path):
-    (source,) = (each for each in sources() if each.name == "habit-lines-settle-detailed")
-    truth = make_case(source, 7, tmp_path / "in.sr")
-    assert truth.pins[truth.unrelated] == "blinking_led" and score(tmp_path / "in.sr", truth).right
+@pytest.mark.parametrize(
+    ("name", "seed", "signal"),
+    [("habit-lines-settle-detailed", 7, "blinking_led"), ("own-whole-zigzag", 103, "i2c_clock")],
+)
+def test_an_unrelated_signal_in_step_with_the_scan_is_no_row_line(name, seed, signal, tmp_path):
+    (source,) = (each for each in sources() if each.name == name)
+    truth = make_case(source, seed, tmp_path / "in.sr")
+    assert truth.pins[truth.unrelated] == signal and score(tmp_path / "in.sr", truth).right
 
 
 @pytest.mark.sweep

@@ -9,6 +9,7 @@ from controllers import LANES, Controller, noise, sampled
 
 from ledchips_sim import replay
 from ledchips_sim.capture import base
+from ledchips_sim.detection import choose
 from ledchips_sim.signals.trace import join
 
 WORDS = [random.Random(n).getrandbits(16) for n in range(40)]
@@ -94,7 +95,8 @@ def test_words_of_several_whole_bytes_were_not_undersampled(found):
     assert rules(found(edges, RATE)) == ["latch_count"]
 
 
-def test_evidence_late_in_the_capture_counts(found):
+def test_evidence_late_in_the_capture_counts(found, monkeypatch):
+    monkeypatch.setattr(choose, "SIZES", (1 << 10, 1 << 19, 1 << 19))
     result = found(traffic(lambda n: -PERIOD + SAMPLE * (n > 600)), RATE)
     assert values(result) == WORDS
 

@@ -128,6 +128,9 @@ def _has_seen_enough(reading: Reading, labels: Labels) -> bool:
     framing, waves = reading.framing, reading.sample.waves
     if framing.usual_words < _ENOUGH_WORDS or 2 * framing.usual_words < len(framing.word_lengths):
         return False
+    votes = [framing.clock.votes(reading.sample[wire].changes) for wire in reading.lanes.values()]
+    if any(each.ties for each in votes) and not any(each.before or each.after for each in votes):
+        return False  # a later change may yet show which side of the clock the data is on
     if reading.enable_is_a_clock:  # such chips may get a command only once a frame
         return distinct(framing.pulse_lengths) > 1
     if reading.scan:
