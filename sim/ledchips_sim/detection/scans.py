@@ -62,7 +62,7 @@ class Scan:
     @property
     def points(self) -> float:
         looseness = priors.LOOSE_SCAN ** ((not self.goes_round) + (not self.in_order))
-        flimsiness = priors.FLIMSY_SCAN if self.rows <= 2 else 1
+        flimsiness = priors.FLIMSY_SCAN if self.rows <= 2 and self.scheme != RowScheme.DIRECT else 1
         return priors.ROW_LINE * len(self.lines) * self.fit * looseness * flimsiness
 
     @property
@@ -267,7 +267,9 @@ class RowLines:
             order = list(dict.fromkeys(row.tolist()))
             lines = [lines[n] for n in np.roll(order, -order.index(min(order)))]
         ports = dict(zip(ROW_LINES, (~line if on else line for line in lines), strict=False))
-        return Scan(RowScheme.DIRECT, len(lines), ports, _goes_round(row), self._changes(lines))
+        fit = priors.FLIMSY_SCAN if len(lines) == 2 and not self._named else 1
+        changes = self._changes(lines)
+        return Scan(RowScheme.DIRECT, len(lines), ports, _goes_round(row), changes, fit=fit)
 
     def _shifted(self, clock: Wire, data: Wire) -> Scan | None:
         """The scan in which `clock` shifts a single mark on `data` along the rows."""

@@ -24,6 +24,7 @@ from ..detection.measure import (
 from ..detection.reading import Reading
 from ..detection.request import CLOCK, ENABLE, LATCH, ROW_LINES
 from ..detection.sample import HEAD, Marks, Wave
+from ..detection.score import FEWEST_CLOCKS, PROOF_WORDS
 from ..rules.findings import Finding, Severity
 from ..signals.order import Order
 from ..signals.settle import ONE_SAMPLE
@@ -53,7 +54,9 @@ class Tie(NamedTuple):
 def ties(reading: Reading) -> list[Tie]:
     """Where nothing shows the latch's order, the chips' models take their usual one."""
     framing, sample = reading.framing, reading.sample
-    if not sample.period_ps:
+    # Traffic with no real words has no habits either, so its votes would only be chance.
+    repeats = framing.usual_words >= min(PROOF_WORDS, len(framing.word_lengths))
+    if not (sample.period_ps and repeats and framing.word_length >= FEWEST_CLOCKS):
         return []
     found = [_data_tie(framing.clock, [sample[wire] for wire in reading.lanes.values()])]
     for edge, times in (Edge.RISE, framing.latch.rises), (Edge.FALL, framing.latch.falls):

@@ -66,7 +66,9 @@ class Stopwatch:
             self._open = starts[-1:].copy()
             return Lap(_NONE, _NONE)
         ties = self._interval.counts_ties
-        still_open = starts[-1] > ends[-1] or (starts[-1] == ends[-1] and not ties)
+        # By place and not by time, since changes in one sample may have been put in order.
+        last_start, last_end = edges.where(*since)[-1:], edges.where(*until)[-1]
+        still_open = (last_start > last_end if ties else last_start >= last_end).any()
         self._open = starts[-1:].copy() if still_open else _NONE
 
         if self._since == self._until:  # they alternate
