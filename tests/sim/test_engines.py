@@ -10,6 +10,7 @@ from ledchips.chips import parts
 from ledchips_sim.models.player import Player
 from ledchips_sim.models.track import as_int
 from ledchips_sim.signals.target import Target
+from ledchips_sim.signals.trace import Block
 
 ONE_OF_EACH = ["sct2167", "tb62708n", "icnd2019", "74hc595", "icn2037", "fm6126a", "mbi5124"]
 LANES = (Lane("top"), Lane("bottom", y=20))
@@ -28,6 +29,21 @@ PANELS = {
         rows=4,
         invert=("clk", "lat", "oe_n", "top", "b"),
     ),
+    "digits": find_panel("digits-4"),
+    "mixed": Panel(
+        column_chip=["74hc595", "tb62708n", "tb62708n", "icn2037"],
+        chain=4,
+        spare=3,
+        rows=3,
+        select=[50, 2, 9],
+        select_on=0,
+        lanes=[
+            Lane("top", bits="52, 4..7, 23..25"),
+            Lane("top", y=3, bits="45..38", on=0),
+            Lane("bottom", "blue", bits="11..4"),
+        ],
+        invert=["oe_n"],
+    ),
 }
 
 
@@ -44,10 +60,19 @@ def seen(target, blocks, engine):
     return outputs, words, writes
 
 
+def clock_apart(block, clock):
+    """Two kinds of latch would need a change at the clock's instant in both orders at once."""
+    before = np.append(block.levels[0], block.levels[:-1])
+    levels = np.column_stack((block.levels & ~np.uint32(clock) | before & clock, block.levels))
+    return Block(np.column_stack((block.times - 1, block.times)).ravel(), levels.ravel())
+
+
 def agree(target, engine, seeds):
     kinds = {port: set() for port in target.outputs}
     for seed in seeds:
         block = random_levels(target, seed, 2500)
+        if target.panel and target.panel.is_mixed:
+            block = clock_apart(block, target.mask(["clk"]))
         outputs, words, _writes = ours = seen(target, cut(block, seed, 300), "numpy")
         assert seen(target, [block], engine) == ours
         for port, values in outputs.items():

@@ -7,9 +7,11 @@ from typing import Any
 from ..chips import find_part
 from ..errors import InputError, unknown_name
 from ..files import StrPath, read_toml
-from .description import Lane, Panel, chips_for
+from .bits import parse_bits, spelled
+from .description import Panel, chips_for
 from .folds import UNFOLDED, find_fold
 from .geometry import Fold, Wall
+from .lanes import Lane, bits_of
 
 __all__ = ["panel_to_toml", "read_panel"]
 
@@ -35,10 +37,18 @@ _OPTIONAL: _Keys = {
     "fold": (dict, str, int),
     "wall": (dict,),
     "limits": (dict,),
+    "chips": (list,),
+    "spare": (int,),
+    "select": (str, list),
+    "select_on": (int,),
+    "digits": (bool,),
 }
+_LANE: _Keys = {"color": (str,), "x": (int,), "y": (int,), "bits": (str, list), "on": (int,)}
+_STANDS_IN = {"column_chip": ("chips",), "rows": ("select", "digits")}
+"""For a required key, the others from which it follows."""
 _TABLES: dict[str, tuple[_Keys, _Keys]] = {
     "": (_REQUIRED, _OPTIONAL),
-    "[[lanes]]": ({"port": (str,)}, {"color": (str,), "x": (int,), "y": (int,)}),
+    "[[lanes]]": ({"port": (str,)}, _LANE),
     "[fold]": ({"run": (int,), "runs": (list,), "step": (int,)}, {"row_y": (list,)}),
     "[wall]": ({"module": (list,), "modules": (list,)}, {}),
 }
@@ -68,6 +78,8 @@ def _from_table(table: dict[str, Any]) -> Panel:
     fields["lanes"] = [Lane(**_fields(lane, "[[lanes]]")) for lane in fields["lanes"]]
     if "wall" in fields:
         fields["wall"] = Wall(**_fields(fields["wall"], "[wall]"))
+    fields["select"] = parse_bits("select", fields.get("select", ()))
+    fields.setdefault("rows", len(fields["select"]) or 1)
     lane_width = _fit_chain(fields)
     if isinstance(fields.get("fold"), dict):
         fields["fold"] = Fold(**_fields(fields["fold"], "[fold]"))
@@ -84,12 +96,27 @@ def _refuse_strays(table: dict[str, Any], name: str) -> None:
 
 
 def _fit_chain(fields: dict[str, Any]) -> int:
-    """Turn any `lane_width` into `chain` and `spare`, and return a lane's number of LEDs."""
+    """Work out `chain` and `spare` from the keys that imply them; give a lane's number of LEDs."""
+    bits = [parse_bits("bits", lane.bits) for lane in fields["lanes"]]
+    if "lane_width" in fields and (any(bits) or not fields.keys().isdisjoint(("chips", "spare"))):
+        raise InputError("lane_width follows from bits, chips or spare; leave it out")
+    if "chips" in fields:
+        chips = fields.pop("chips")
+        if "column_chip" in fields or not chips or not all(isinstance(c, str) for c in chips):
+            raise InputError('chips lists the parts in place of column_chip, as in ["a", "b"]')
+        fields["column_chip"] = chips
+        fields.setdefault("chain", len(chips))
+        outputs = sum(find_part(chip).width for chip in chips)
+        return max(map(len, bits), default=0) or outputs - int(fields.get("spare", 0))
     part = find_part(fields["column_chip"])
+    if any(bits):
+        highest = max(bit for each in (*bits, fields["select"]) for bit in each)
+        fields.setdefault("chain", chips_for(highest + 1, part)["chain"])
+        return max(map(len, bits))
     if "lane_width" not in fields:
         if "chain" not in fields:
             raise InputError("chain is missing; add it, or lane_width, as a whole number")
-        return int(fields["chain"] * part.width)
+        return int(fields["chain"] * part.width - fields.get("spare", 0))
     lane_width: int = fields.pop("lane_width")
     if lane_width < 1:
         raise InputError(f"lane_width is at least 1, not {lane_width}")
@@ -109,7 +136,8 @@ def _fit_known_fold(fields: dict[str, Any], lane_width: int) -> None:
     if known is UNFOLDED:
         return
     # The rows and lanes size the fold, so they are checked first, on a panel of one chip.
-    bare: dict[str, Any] = fields | {"chain": 1, "wall": None}
+    is_listed = isinstance(fields["column_chip"], list) or any(n.bits for n in fields["lanes"])
+    bare: dict[str, Any] = fields | {"wall": None} | ({} if is_listed else {"chain": 1})
     lanes = Panel(**bare).lanes
     lines = known.stretch * (len(fields["wall"].modules) if "wall" in fields else 1)
     groups = sorted({lane.y for lane in lanes})
@@ -137,7 +165,7 @@ def _fields(table: Any, name: str) -> dict[str, Any]:
         if type(value) not in kinds[key]:
             raise InputError(f"{key} must be {_describe(kinds[key])}, not {value!r:.40}")
     for key in required:
-        if key not in table:
+        if key not in table and table.keys().isdisjoint(_STANDS_IN.get(key, ())):
             how = "a [[lanes]] table for each lane" if key == "lanes" else _describe(kinds[key])
             raise InputError(f"{key} is missing{name and ' from '}{name}; add it as {how}")
     return {key: _lower(value) for key, value in table.items()}
@@ -155,24 +183,21 @@ def _lower(value: Any) -> Any:
 
 def panel_to_toml(panel: Panel) -> str:
     """The text of a file from which :func:`find_panel` gives `panel` again."""
-    rows = panel.row_part.name.lower() if panel.row_part else panel.row_scheme
-    lines = [
-        f"# A {' '.join(str(panel).split())}.",
-        _line("format", FORMAT),
-        _line("column_chip", panel.column_part.name.lower()),
-        _line("lane_width", panel.lane_width, "LEDs in each lane")
-        if panel.spare
-        else _line("chain", panel.chain, "chips in each lane"),
-        _line("rows", panel.rows, "scan rows"),
-        _line("row_chip", rows),
-    ]
-    lines += [
-        _line(key, getattr(panel, key)) for key in ("mirror", "invert") if getattr(panel, key)
-    ]
+    lines = [f"# A {' '.join(str(panel).split())}.", _line("format", FORMAT), *_chain_lines(panel)]
+    if panel.select:
+        lines.append(_line("select", spelled(panel.select_bits), "a bit for each row or digit"))
+        lines.append(_line("select_on", panel.select_on, "the value that selects"))
+    else:
+        rows = panel.row_part.name.lower() if panel.row_part else panel.row_scheme
+        lines += [_line("rows", panel.rows, "scan rows"), _line("row_chip", rows)]
+    flags = "digits", "mirror", "invert"
+    lines += [_line(key, getattr(panel, key)) for key in flags if getattr(panel, key)]
     lines += ["lanes = ["]
     for lane in panel.lanes:
-        keys = {key: value for key, value in vars(lane).items() if value or key == "y"}
-        lines.append(f"    {{ {', '.join(_line(*item) for item in keys.items())} }},")
+        keys = {"port": lane.port, "color": lane.color, "x": lane.x, "y": lane.y}
+        keys |= {"bits": spelled(bits_of(lane)), "on": lane.on} if lane.bits else {}
+        items = (_line(key, value) for key, value in keys.items() if value or key != "x")
+        lines.append(f"    {{ {', '.join(items)} }},")
     lines += ["]"]
     if fold := panel.fold:
         lines += [
@@ -194,6 +219,19 @@ def panel_to_toml(panel: Panel) -> str:
     if panel.limits:
         lines += ["", "[limits]  # in ns", *(_line(*item) for item in panel.limits.items())]
     return "\n".join(lines) + "\n"
+
+
+def _chain_lines(panel: Panel) -> list[str]:
+    names = tuple(part.name.lower() for part in panel.column_parts)
+    spare = [_line("spare", panel.spare, "outputs past the word's end")] * bool(panel.spare)
+    if panel.is_mixed:
+        return [_line("chips", names, "nearest first"), *spare]
+    chip = _line("column_chip", names[0])
+    if panel.is_mapped:
+        return [chip, _line("chain", panel.chain, "chips on each data wire"), *spare]
+    if panel.spare:
+        return [chip, _line("lane_width", panel.lane_width, "LEDs in each lane")]
+    return [chip, _line("chain", panel.chain, "chips in each lane")]
 
 
 def _line(key: str, value: Any, comment: str = "") -> str:

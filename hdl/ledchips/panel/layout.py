@@ -1,25 +1,18 @@
 """The LEDs of one module: how far they reach, and whether two bits share one."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import product
 
 from ..errors import InputError
 from .geometry import Fold, Place
-
-
-@dataclass(frozen=True)
-class Lane:
-    """One data input and its chain. Its LEDs are a block whose top left corner is at `x`, `y`."""
-
-    port: str
-    color: str = "red"
-    x: int = 0
-    y: int = 0
+from .lanes import SEGMENTS, Lane
 
 
 class Layout:
-    """`spots` is the place of each of a lane's bits in a module, from the lane's own corner."""
+    """`spots` is the place of each of a lane's bits in a module, from the lane's own corner.
+
+    A digit is a line of LEDs, from segment a at x = 0 to the point; y is the digit's number.
+    """
 
     def __init__(
         self,
@@ -28,15 +21,20 @@ class Layout:
         row_y: Sequence[int],
         fold: Fold | None,
         mirror: bool,
+        digits: bool,
     ) -> None:
-        self._lanes, self._row_y = lanes, row_y
+        self._lanes, self._row_y, self._digits = lanes, row_y, digits
         self.spots = [fold.place(bit) if fold else Place(bit, 0) for bit in range(bits)]
+        if digits:  # the first spot is the highest bit of `columns`, so that segment a is bit 0
+            self.spots = [
+                Place(bit % SEGMENTS, bit // SEGMENTS * len(row_y)) for bit in range(bits)[::-1]
+            ]
         xs, ys, *_ = zip(*self.spots, strict=True)
         self._left, self._top, right = min(xs), min(ys), max(xs)
         if mirror:
             self.spots = [Place(self._left + right - x, y) for x, y, *_ in self.spots]
         self.size = (
-            max(lane.x for lane in lanes) + right + 1,
+            SEGMENTS if digits else max(lane.x for lane in lanes) + right + 1,
             max(lane.y for lane in lanes) + max(ys) + max(row_y) + 1,
         )
         for lane in lanes:
@@ -50,15 +48,15 @@ class Layout:
         """Words for the first two bits that reach one LED of one colour, if any do."""
         if self._one_to_one():
             return None
-        seen: dict[tuple[str, int, int], tuple[str, int, int]] = {}
+        seen: dict[tuple[str, int, int], tuple[str, object, int]] = {}
         for led, source in self._leds():
             if led in seen:
                 first, second = (
                     "bit {1} of {0} in row {2}".format(*s) for s in (seen[led], source)
                 )
-                return "{} and {} both reach the {} LED at x = {}, y = {}".format(
-                    first, second, *led
-                )
+                color, x, y = led
+                where = f"of digit {y}" if self._digits else f"at x = {x}, y = {y}"
+                return f"{first} and {second} both reach the {color} LED {where}"
             seen[led] = source
         return None
 
@@ -77,7 +75,8 @@ class Layout:
         reached = sum(leds.bit_count() for leds in colors.values())
         return reached == len(self._lanes) * len(self._row_y) * len(self.spots)
 
-    def _leds(self) -> Iterator[tuple[tuple[str, int, int], tuple[str, int, int]]]:
+    def _leds(self) -> Iterator[tuple[tuple[str, int, int], tuple[str, object, int]]]:
         for (row, down), lane in product(enumerate(self._row_y), self._lanes):
-            for bit, (x, y, *_) in enumerate(self.spots):
+            bits = lane.bits[:: -1 if self._digits else 1] or range(len(self.spots))
+            for bit, (x, y, *_) in zip(bits, self.spots, strict=False):
                 yield (lane.color, lane.x + x, lane.y + y + down), (lane.port, bit, row)

@@ -4,17 +4,25 @@ import os
 import re
 from pathlib import Path
 
-from ..chips import ChipLike, find_part, founding_parts
+from ..chips import ChipLike, find_part, founding_parts, parts
 from ..errors import InputError
 from ..files import StrPath
-from .description import Lane, Panel, chips_for
+from .description import MAX_ROWS, Panel, chips_for
 from .file import read_panel
 from .folds import FoldLike, folded
+from .geometry import MAX_SIDE
+from .lanes import SEGMENTS, Lane
 from .rows import RowScheme, find_rows
 
 PanelLike = Panel | StrPath
 
-READY_MADE = "hub75-WxH, hub75-WxH-ROWS (direct, shift, sm5266 or a row chip), or p10"
+READY_MADE = (
+    "hub75-WxH, hub75-WxH-ROWS (direct, shift, sm5266 or a row chip), p10, matrix-WxH, digits-N, "
+    "or digits-N-static"
+)
+NAME_STARTS = "hub75", "p10", "matrix", "digits"
+DATA_PORT = "sdi"
+"""Of a display on one chain."""
 
 
 def find_panel(
@@ -24,7 +32,7 @@ def find_panel(
     fold: FoldLike | None = None,
     rows: ChipLike | None = None,
 ) -> Panel:
-    """A panel from itself, a TOML file, or a name like `hub75-64x32`, `hub75-64x64-shift` or `p10`.
+    """A panel from itself, a TOML file, or a name like `hub75-64x32`, `matrix-8x8` or `digits-4`.
 
     It keeps its size, but takes any column `chip`, known `fold`, and row scheme or chip as `rows`.
     """
@@ -36,7 +44,9 @@ def find_panel(
             rows = rows or size[3]
             panel = _hub75(int(size[1]), int(size[2]), chip, rows)
         else:
-            panel = read_panel(_locate(panel, name))
+            # A file that has such a name was the user's first.
+            is_a_file = os.path.isfile(panel)  # noqa: PTH113 (pathlib raises on a long name)
+            panel = (not is_a_file and _on_one_chain(name)) or read_panel(_locate(panel, name))
     if chip is not None:
         panel = panel.with_chip(chip)
     if fold is not None:
@@ -52,6 +62,38 @@ def _locate(path: StrPath, name: str) -> StrPath:
     if not name or not os.path.exists(path):  # noqa: PTH110 (pathlib raises on a long name)
         raise InputError(f"no panel file {path}; give a TOML file, or a name: {READY_MADE}")
     return path
+
+
+def _on_one_chain(name: str) -> Panel | None:
+    """The columns or segments take the nearest bytes, and the bits that select take the next."""
+    if size := re.fullmatch(r"matrix-(\d{1,9})[x×](\d{1,9})", name):
+        width, rows = map(int, size.groups())
+        if not (1 <= width <= MAX_SIDE and 1 <= rows <= MAX_ROWS):
+            raise InputError(f"a matrix is 1x1 to {MAX_SIDE}x{MAX_ROWS} LEDs, not {width}x{rows}")
+        return _chain_of_bytes(list(range(width))[::-1], rows, select_on=1)
+    if size := re.fullmatch(r"digits-(\d{1,9})(-static)?", name):
+        if not 1 <= (count := int(size[1])) <= MAX_ROWS:
+            raise InputError(f"a display has 1 to {MAX_ROWS} digits, not {count}")
+        chips, rows = (count, 1) if size[2] else (1, count)
+        bits = [SEGMENTS * chip + bit for chip in range(chips)[::-1] for bit in range(SEGMENTS)]
+        return _chain_of_bytes(bits, rows, select_on=0, digits=True)
+    return None
+
+
+def _chain_of_bytes(bits: list[int], rows: int, *, select_on: int, digits: bool = False) -> Panel:
+    """Of a chip that can both source and sink, and so drive both ends of an LED."""
+    part = next(part for part in parts() if part.push_pull and part.family.drives_columns)
+    first = -(-len(bits) // 8) * 8
+    select = range(first, first + rows) if rows > 1 else range(0)
+    return Panel(
+        column_chip=part,
+        chain=chips_for(first + len(select), part)["chain"],
+        lanes=(Lane(DATA_PORT, bits=bits),),
+        rows=rows,
+        select=select,
+        select_on=select_on if select else 1,
+        digits=digits,
+    )
 
 
 def _hub75(width: int, height: int, chip: ChipLike | None, rows: ChipLike | None) -> Panel:

@@ -210,7 +210,7 @@ class _Proposer:
         lanes = [wire for wire, points in fits.items() if points >= priors.MARGIN]
         shaped = [wire for wire in lanes if score.moves_in_words(self._framing, self._sample[wire])]
         lanes = [wire for wire in lanes if wire in shaped or self._is_plain_lane(wire, len(shaped))]
-        room = len(self._known.panel.lanes) if self._known.panel else len(LANES)
+        room = len(self._known.panel.data_ports) if self._known.panel else len(LANES)
         if len(best := nlargest(room, lanes, key=fits.__getitem__)) > 1:
             yield self._with_lane_points(reading.plus(self._in_places(best, room), 0, guessed=True))
 

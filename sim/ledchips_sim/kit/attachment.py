@@ -12,7 +12,7 @@ from ledchips import Chain, InputError, Role, RowScheme, find_panel, find_part
 from ledchips.chips import ChipLike
 from ledchips.panel import PanelLike
 from ledchips.panel.folds import FoldLike
-from ledchips.panel.load import READY_MADE
+from ledchips.panel.load import NAME_STARTS, READY_MADE
 
 from ..rules.checker import Rules, check_waivers
 from ..rules.findings import Finding, format_time
@@ -158,7 +158,7 @@ def _is_a_chip(target: ChipLike | PanelLike) -> bool:
     except InputError as no_chip:
         name = str(target).strip().lower()
         a_file = "." in name or "/" in name or Path(str(target)[:200]).exists()
-        if isinstance(target, str) and not a_file and not name.startswith(("hub75", "p10")):
+        if isinstance(target, str) and not a_file and not name.startswith(NAME_STARTS):
             raise InputError(f"{no_chip}; or name a panel: a TOML file, {READY_MADE}") from None
         return False
 

@@ -51,7 +51,7 @@ class ColumnModel(ABC):
         pins = chains.pins
         self._latch, self._enable = pins[Role.LATCH], pins[Role.ENABLE]
         self._shifter = Shifter(
-            pins[Role.CLOCK], pins[Role.DATA], chains.cascade.width, pins.get(Role.CLEAR)
+            pins[Role.CLOCK], pins[Role.DATA], chains.width, pins.get(Role.CLEAR)
         )
         self._held = self._shown = blank(chains.lanes * chains.used)
 

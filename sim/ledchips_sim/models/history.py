@@ -56,6 +56,8 @@ class History:
         self._report_from_ps = EVER if report_from_ps is None else report_from_ps
         self._start_ps: int | None = None
         self._reached = set() if late else {"shown", "rows", "bursts"}
+        if target.panel and target.panel.is_mapped:  # where the power-on zeros may light LEDs
+            self._reached.discard("shown")
         self._clocks_at_latch = 0
         self._has_latched = self._began_open = False
         self._partial_word: int | None = None
@@ -114,7 +116,7 @@ class History:
         later = lengths = np.diff(clocks, prepend=self._clocks_at_latch)
         if self._late and not self._has_latched:
             first, later = int(lengths[0]), lengths[1:]
-            self._partial_word = first if first < chains.used else None
+            self._partial_word = first if first < chains.needed else None
             self._stale_word_ps = (
                 int(edges.times[pulses[0]]) if self._began_open and not first else None
             )
@@ -126,7 +128,7 @@ class History:
 
 def _fills(chains: Chains, edges: Edges, done: Latching) -> Indices:
     """Where the shift register has no unseen bit left: it is full, or has been cleared."""
-    filled = done.tape.rises[chains.used - done.tape.earlier - 1 :][:1]
+    filled = done.tape.rises[chains.needed - done.tape.earlier - 1 :][:1]
     if clear := chains.pins.get(Role.CLEAR):
         return np.append(filled, np.flatnonzero(edges.levels & clear.mask == 0)[:1])
     return filled

@@ -14,6 +14,7 @@ from .columns import Latching
 from .events import RegisterWrite
 from .history import Past
 from .rows import Selecting
+from .taps import tapped
 from .track import Track, as_int, packed, union
 
 
@@ -34,7 +35,7 @@ class Played:
     def last_lit(self) -> int:
         """The outputs that are on as the block ends; a panel's columns."""
         if self.columns:
-            return as_int(self.columns.shown.last) * bool(self.enabled.values[-1])
+            return as_int(self.leds.last) * bool(self.enabled.values[-1])
         return as_int(self.rows.rows.last) if self.rows else 0
 
     @property
@@ -51,11 +52,18 @@ class Played:
         )
 
     @cached_property
+    def leds(self) -> Track:
+        """The columns that are lit while the chips are enabled."""
+        assert self.columns
+        taps = self.target.panel.taps if self.target.panel else None
+        return tapped(self.columns.shown, taps["columns"]) if taps else self.columns.shown
+
+    @cached_property
     def lit(self) -> Track:
         """Whether any column is lit."""
         if self.columns is None:
             return self.enabled
-        shown = self.columns.shown
+        shown = self.leds
         moves = union(self.enabled.where, shown.where)
         instants = np.append(-1, moves)
         any_on = Track(shown.where, shown.values.max(axis=1) > 0)
@@ -66,12 +74,13 @@ class Played:
         """The levels of each output port. The player must be watching."""
         on = self.rows.rows if self.rows else None
         if self.columns:
-            moves = union(self.enabled.where, self.columns.shown.where)
-            instants = np.append(-1, moves)
-            on = Track(moves, self.columns.shown.at(instants) * self.enabled.at(instants)[:, None])
+            on = self._while_enabled(self.leds)
         if panel := self.target.panel:
-            assert on and self.rows
-            outputs = {"columns": on, "rows": self.rows.rows}
+            assert on and self.columns and self.rows
+            rows = self._while_enabled(self.rows.rows) if panel.select else self.rows.rows
+            outputs = {"columns": on, "rows": rows}
+            if panel.is_mapped:
+                outputs["bits"] = self._while_enabled(self.columns.shown)
             if config := self.rows.config:
                 nearest = config.values[:, :1] & (1 << panel.outputs["cfg"]) - 1
                 outputs["cfg"] = Track(config.where, nearest)
@@ -89,3 +98,8 @@ class Played:
         return {
             port.name: track for port in chains.datasheet.outputs if (track := tracks[port.role])
         }
+
+    def _while_enabled(self, track: Track) -> Track:
+        moves = union(self.enabled.where, track.where)
+        instants = np.append(-1, moves)
+        return Track(moves, track.at(instants) * self.enabled.at(instants)[:, None])

@@ -17,9 +17,11 @@ from ..signals.trace import Block, part
 from .columns import ColumnModel
 from .families import model_of
 from .history import History
+from .mixed import MixedModel
 from .played import Played
-from .rows import RowModel, RowPins, SchemeModel
-from .track import Track, packed
+from .rows import RowModel, RowPins, SchemeModel, Selecting
+from .taps import tapped
+from .track import Track, changes_of, packed
 
 ENGINES = ("numpy", "verilator", "amaranth")
 
@@ -50,20 +52,22 @@ class Player:
         if self.engine not in ENGINES:
             raise unknown_name("engine", self.engine, ENGINES)
         self._watch = watch or bool(target.panel) or self.engine != ENGINES[0]
-        self._columns: ColumnModel | None = None
+        self._columns: ColumnModel | MixedModel | None = None
         self._rows: RowModel | None = None
         if chains := target.columns:
-            self._columns = model_of(chains.datasheet)(chains, watch=self._watch, ready=ready)
+            kind = MixedModel if target.panel and target.panel.is_mixed else None
+            model = kind or model_of(chains.datasheet)
+            self._columns = model(chains, watch=self._watch, ready=ready)
         if target.rows:
             self._rows = model_of(target.rows.datasheet)(target.rows)
-        elif target.panel:
+        elif target.panel and not target.panel.select:
             self._rows = SchemeModel(target.panel, RowPins.of(target, target.panel))
         self._rtl = None
         if self.engine != ENGINES[0]:
             from .rtl.run import Rtl  # not before it is needed, as it imports Amaranth
 
             self._rtl = Rtl(target, self.engine, ready=ready)
-        words = sum(chains.lanes * chains.cascade.width // 32 + 1 for chains in target.chains)
+        words = sum(chains.lanes * chains.width // 32 + 1 for chains in target.chains)
         self._longest = max(1, WORDS_AT_ONCE // words)
         self._history = History(target, late=late, report_from_ps=report_from_ps)
         self._orders = orders
@@ -84,6 +88,8 @@ class Player:
         self._before = int(block.levels[-1])
         columns = self._columns.feed(edges) if self._columns else None
         rows = self._rows.feed(edges) if self._rows else None
+        if columns and (panel := self.target.panel) and panel.select:
+            rows = Selecting(changes_of(tapped(columns.shown, panel.taps["rows"])))
         past = self._history.feed(edges, columns, rows)
         played = Played(self.target, edges, columns, rows, past, recorded)
         chains = self.target.chains[0]

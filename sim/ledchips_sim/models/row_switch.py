@@ -18,7 +18,7 @@ class Model:
         assert chains.datasheet.register
         self._chains, self._register = chains, chains.datasheet.register
         self._clock, self._pulse = chains.pins[Role.CLOCK], chains.pins[Role.CONFIG_CLOCK]
-        self._shifter = Shifter(self._clock, chains.pins[Role.DATA], chains.cascade.width)
+        self._shifter = Shifter(self._clock, chains.pins[Role.DATA], chains.width)
         self._pulses, self._value = 0, self._register.default
 
     def feed(self, edges: Edges) -> Selecting:

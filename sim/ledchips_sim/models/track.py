@@ -34,6 +34,12 @@ class Track(NamedTuple):
         return self.values[-1:].copy()
 
 
+def changes_of(words: Track) -> Track:
+    """Without the instants at which the word stays as it was."""
+    changes = (words.values[1:] != words.values[:-1]).any(axis=1)
+    return Track(words.where[changes], words.values[np.append(True, changes)])
+
+
 def union(*instants: Indices) -> Indices:
     """Of sorted arrays. A stable sort merges those in one pass, which `np.union1d` does not."""
     merged = np.sort(np.concatenate(instants), kind="stable")

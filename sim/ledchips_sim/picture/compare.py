@@ -9,13 +9,13 @@ import numpy as np
 from ledchips import InputError
 from ledchips.files import StrPath, check_extension, replacing
 from ledchips.panel import Panel
-from ledchips.panel.description import COLORS
+from ledchips.panel.lanes import COLORS
 
 from ..rules.findings import Finding, Severity
 from .drawing import Pixels, encode, labelled
 from .explain import Cause, explain
 from .image_doubts import image_doubt
-from .images import ImageLike, image_pixels, unscaled
+from .images import ImageLike, for_panel, image_pixels
 from .light import Light, in_sent_order
 from .match import Mapping, Match
 from .placement import Judgement
@@ -48,6 +48,8 @@ class Comparison:
     seen: Pixels
     unjudged: tuple[str, ...] = ()
     """The lanes that have no channel."""
+    digits: bool = False
+    """Whether each line of pixels is a digit's segments."""
 
     @property
     def verdict(self) -> PictureVerdict:
@@ -65,7 +67,8 @@ class Comparison:
         """Three labelled panes: the image, the picture, and the differences on a dimmed image."""
         check_extension(path, "PNG")
         where = np.where(self.differs[..., None], _MARK, self.meant // 4).astype(np.uint8)
-        image = labelled({"expected": self.meant, "seen": self.seen, "difference": where}, scale)
+        panes = {"expected": self.meant, "seen": self.seen, "difference": where}
+        image = labelled(panes, scale, digits=self.digits)
         with replacing(path) as scratch:
             image.save(scratch, "PNG")
 
@@ -79,7 +82,7 @@ def compare(
 ) -> Comparison:
     """Lanes that the capture lacks are not judged, nor rows partly in it, if others are left."""
     given, size = image_pixels(image), (panel.width, panel.height)
-    meant = unscaled(given, *size)
+    meant = for_panel(given, panel)
     if meant is None:
         raise InputError(
             f"the image is {given.shape[1]}x{given.shape[0]} and the panel "
@@ -132,12 +135,12 @@ def compare(
         if negative.tone and not (negative.misplaced | negative.off_curve).any():
             doubts = f"; the picture is {'also ' * bool(steps)}{_NEGATIVE}{doubts}"
         findings[-1] = replace(findings[-1], hint=findings[-1].hint + doubts)
-    unjudged = tuple(panel.lanes[number].port for number in unprobed_lanes)
-    return Comparison(tuple(findings), differs, meant, encode(brightness, 1), unjudged)
+    unjudged = tuple(panel.lane_names[number] for number in unprobed_lanes)
+    return Comparison(tuple(findings), differs, meant, encode(brightness, 1), unjudged, panel.digits)
 
 
 def _ports(panel: Panel, marks: Marks) -> str:
-    return ",".join(lane.port for number, lane in enumerate(panel.lanes) if marks[:, number].any())
+    return ",".join(name for number, name in enumerate(panel.lane_names) if marks[:, number].any())
 
 
 def _too_plain(panel: Panel, other_fault: str) -> str:

@@ -1,7 +1,7 @@
 """Why a picture is wrong: a search over the few ways in which wiring and code misplace it."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from heapq import nlargest
 from itertools import combinations, permutations
 from math import log2, prod
@@ -160,7 +160,7 @@ def _kinds(step: Step) -> set[tuple[str, str]]:
 
 def _steps(match: Match, panel: Panel, mapping: Mapping, unordered: bool) -> Iterator[Step]:
     """The plainest first, which is the one chosen among equals."""
-    data = ",".join(lane.port for lane in panel.lanes)
+    data = ",".join(panel.data_ports)
     free = mapping.y < 0
     flipped = np.where(free, -1, match.height - 1 - mapping.y), match.width - 1 - mapping.x
     for y, x, way, mend in (
@@ -184,7 +184,8 @@ def _steps(match: Match, panel: Panel, mapping: Mapping, unordered: bool) -> Ite
 
 
 def _lane_causes(panel: Panel, order: Indices) -> tuple[Cause, ...]:
-    pairs = [(lane, panel.lanes[other]) for lane, other in zip(panel.lanes, order, strict=True)]
+    lanes = [replace(lane, port=n) for lane, n in zip(panel.lanes, panel.lane_names, strict=True)]
+    pairs = [(lane, lanes[other]) for lane, other in zip(lanes, order, strict=True)]
     kinds = {
         "colors_swapped": [(a, b) for a, b in pairs if a.color != b.color],
         "halves_swapped": [(a, b) for a, b in pairs if (a.x, a.y) != (b.x, b.y)],

@@ -12,7 +12,7 @@ from ..models.track import pack, unpack
 from ..signals.target import Target
 from .frames import Frames, find_frames
 from .light import Light, Slots, fingerprints
-from .scan import LONG_WAIT_PS, waits
+from .scan import LONG_WAIT_PS, last_scan, waits
 from .slots import Showings, SlotCutter, joined
 
 MAX_KEPT_BYTES = 1 << 28
@@ -47,10 +47,14 @@ class Exposed:
     """The last whole frame's fingerprint, for each of its slots."""
     long_waits: int = 0
     """How many of the `returns` took long enough for an eye to see."""
+    latest: Light | None = None
+    """Of digits: their last scan, since an average of several numbers cannot be read."""
 
     @property
     def light(self) -> Light:
         """For the picture. With no whole frame, what there is beats a black one."""
+        if self.latest:
+            return self.latest
         return self.whole if self.whole.offered.any() else self.total
 
     @property
@@ -66,7 +70,7 @@ class Exposure:
         assert target.panel
         self.panel: Panel = target.panel
         self.keep_frames, self._tick_ps = keep_frames, tick_ps
-        self._row_stages = target.rows.cascade.width if target.rows else 0
+        self._row_stages = target.rows.width if target.rows else 0
         self._cutter = SlotCutter()
         self._exposed = Exposed(Light.of(self.panel), Light.of(self.panel))
         self._so_far: Exposed | None = None
@@ -161,6 +165,8 @@ class Exposure:
             last_print=last_print,
             long_waits=before.long_waits + int(np.count_nonzero(waited > LONG_WAIT_PS)),
         )
+        if panel.digits and len(readable := np.flatnonzero(on_a_row & batch.known)):
+            exposed = replace(exposed, latest=last_scan(panel, slots.only(readable)))
         # One row's turns may repeat, and yet be only the start of a scan.
         if final and (not exposed.repeats or np.count_nonzero(exposed.total.offered) == 1):
             lacking = exposed.whole.offered == 0

@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 
 from ledchips.panel import Fold, Panel
-from ledchips.panel.description import COLORS
+from ledchips.panel.lanes import COLORS
 from ledchips.panel.geometry import MAX_SIDE
 
 from .drawing import Pixels

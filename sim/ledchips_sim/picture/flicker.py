@@ -25,7 +25,7 @@ def flicker(exposure: Exposure | None) -> list[Finding]:
         Finding(
             rule="flicker",
             severity=Severity.WARNING,
-            pin=",".join(exposure.panel.row_ports),
+            pin=",".join(exposure.panel.row_ports or exposure.panel.data_ports[:1]),
             measured=rate,
             limit=FLICKER_HZ,
             unit="Hz",

@@ -11,9 +11,10 @@ from PIL import Image, ImageOps
 
 from ledchips import InputError
 from ledchips.files import StrPath
+from ledchips.panel import Panel
 from ledchips.panel.geometry import MAX_SIDE
 
-from .drawing import Pixels
+from .drawing import Pixels, undrawn_digits
 
 __all__ = ["card"]
 
@@ -71,6 +72,12 @@ def unscaled(pixels: Pixels, width: int, height: int) -> Pixels | None:
     if pixels.shape[:2] != (height * scale, width * scale):
         return None
     return pixels[scale // 2 :: scale, scale // 2 :: scale]
+
+
+def for_panel(pixels: Pixels, panel: Panel) -> Pixels | None:
+    """As :func:`unscaled`; and digits may be as they are drawn, so that a saved picture will do."""
+    drawn = undrawn_digits(pixels, panel.height) if panel.digits else None
+    return unscaled(pixels, panel.width, panel.height) if drawn is None else drawn
 
 
 def card(width: int, height: int) -> Pixels:

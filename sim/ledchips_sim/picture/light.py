@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledchips.panel import Panel
-from ledchips.panel.description import COLORS
+from ledchips.panel.lanes import COLORS
 
 from ..models.track import Packed, unpack
 from ..signals.edges import Indices

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ledchips.panel import Panel
-from ledchips.panel.description import COLORS
+from ledchips.panel.lanes import COLORS
 
 from ..signals.edges import Indices
 from .drawing import Pixels

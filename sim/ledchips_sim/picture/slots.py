@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..models.played import Played
-from ..models.track import union
+from ..models.track import changes_of, union
 from ..signals.edges import Indices
 from .light import Slots
 
@@ -48,7 +48,7 @@ class SlotCutter:
     def cut(self, played: Played) -> Showings:
         """The slots that end in this block."""
         assert played.columns and played.rows
-        times, shown, rows = played.edges.times, played.columns.shown, played.rows.rows
+        times, shown, rows = played.edges.times, played.leds, played.rows.rows
         cuts = _cuts(played)
         moves = np.append(-1, union(cuts, played.enabled.where))
         begins = np.append(times[0] if self._end is None else self._end, times[moves[1:]])
@@ -84,11 +84,9 @@ class SlotCutter:
 def _cuts(played: Played) -> Indices:
     """Where one slot ends and the next begins."""
     assert played.columns and played.rows
-    rows = played.rows.rows
-    changed = rows.where[(rows.values[1:] != rows.values[:-1]).any(axis=1)]
-    if played.rows.tape:  # where no row is known, only the clock tells them apart
-        changed = rows.where
-    return union(played.columns.shown.where, changed)
+    # Where no shifted row is known, only the clock tells them apart.
+    rows = played.rows.rows if played.rows.tape else changes_of(played.rows.rows)
+    return union(played.columns.shown.where, rows.where)
 
 
 def joined(parts: list[Showings]) -> Showings:

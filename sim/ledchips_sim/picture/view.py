@@ -9,6 +9,7 @@ from ledchips import InputError
 from ledchips.files import StrPath, check_extension, replacing
 from ledchips.panel import Panel
 
+from .digits import read
 from .drawing import Pixels, draw, encode, paletted
 from .exposure import Exposure
 from .light import Floats, Light, arranged
@@ -27,7 +28,7 @@ class View:
     """A pixel's value is its LED's share of the time that its row was enabled, to the 1/`gamma`.
 
     At a gamma of 1 that is the number the controller sent, if it sends plain PWM. Only whole frames
-    count, if there are any.
+    count, if there are any. Digits are those of the last whole scan, each a line of 8 pixels.
     """
 
     def __init__(self, exposure: Exposure) -> None:
@@ -41,6 +42,11 @@ class View:
         """How often a row gets its turn; None if none got two."""
         self.incomplete_rows = exposed.incomplete
         """With less than a whole frame: the scan rows that lack some or all of their turns."""
+
+    @property
+    def text(self) -> str | None:
+        """What digits read: a blank one is a space, and one that is no character is `?`."""
+        return read(self._light.brightness(self.panel)) if self.panel.digits else None
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -60,7 +66,9 @@ class View:
             notes.append(
                 "the scan is never seen to repeat, so rows or bit planes may be incomplete"
             )
-        if exposed.moving:
+        if exposed.moving and self.panel.digits:
+            notes.append("the digits change, and only their last scan is shown; see --gif and --to")
+        elif exposed.moving:
             notes.append(
                 "the frames differ, and a still picture is their average; "
                 "see --gif, --from and --to"
@@ -87,9 +95,9 @@ class View:
         return compare(self.panel, self._light, image, self.incomplete_rows, [])
 
     def save_png(self, path: StrPath, *, scale: int = 8, gamma: float = 1) -> None:
-        """Each LED is `scale` pixels wide, and round from a scale of 4."""
+        """Each LED is `scale` pixels wide, and round from a scale of 4. A segment is so thick."""
         check_extension(path, "PNG")
-        image = draw(self.pixels(gamma=gamma), scale)
+        image = draw(self.pixels(gamma=gamma), scale, digits=self.panel.digits)
         with replacing(path) as scratch:
             image.save(scratch, "PNG")
 
@@ -97,10 +105,8 @@ class View:
         """Each picture adds up whole frames; a short capture plays in slow motion."""
         check_extension(path, "GIF")
         lights = list(self._pictures()) or [(self._light, 0)]
-        frames = [
-            paletted(draw(encode(light.brightness(self.panel), gamma), scale, len(lights)))
-            for light, _ in lights
-        ]
+        each = (encode(light.brightness(self.panel), gamma) for light, _ in lights)
+        frames = [paletted(draw(one, scale, len(lights), digits=self.panel.digits)) for one in each]
         # Viewers slow down a frame shorter than 20 ms, and the format ends at 655 s.
         durations = [min(ms, 600_000) if ms >= 15 else 200 for _, ms in lights]
         with replacing(path) as scratch:

@@ -64,7 +64,7 @@ def enable_inverted(known: Known) -> Finding:
 def panel_mismatch(reading: Reading, known: Known) -> Finding | None:
     panel, target, framing, scan = known.panel, known.target, reading.framing, reading.scan
     assert panel and target and target.columns
-    fits = panel.lane_width <= framing.word_length <= target.columns.cascade.width
+    fits = panel.lane_width <= framing.word_length <= target.columns.width
     fits |= framing.word_length - framing.dummies == panel.lane_width
     is_proven = (
         framing.usual_words >= max(PROOF_WORDS, len(framing.word_lengths) * 0.6)

@@ -57,6 +57,11 @@ class Replay:
     """Why the capture may have been read wrongly, each with the option that settles it."""
 
     @property
+    def text(self) -> str | None:
+        """What digits read in their last whole scan."""
+        return self.view.text if self.view else None
+
+    @property
     def refresh_hz(self) -> float | None:
         return self.view.refresh_hz if self.view else None
 
@@ -87,7 +92,7 @@ class Replay:
         head |= {"sample_period_ns": self.sample_period_ns, "notes": self.notes}
         head |= {"detected": self.detected and asdict(self.detected)}
         head |= {"doubts": self.doubts, "unused": self.unused}
-        head |= {"timing": self.timing, "suits": self.suits}
+        head |= {"timing": self.timing, "suits": self.suits, "text": self.text}
         if self.view:
             head |= {key: getattr(self, key) for key in ("refresh_hz", "duty", "incomplete_rows")}
         file.write(json.dumps(head, indent=1).removesuffix("\n}"))

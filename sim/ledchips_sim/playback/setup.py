@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 from ledchips import MAX_CHAIN, Datasheet, InputError, Lane, Role, RowScheme, find_part
 from ledchips.panel import Panel, find_fold
-from ledchips.panel.description import COLORS, MAX_CHIPS, MAX_ROWS, chips_for
+from ledchips.panel.description import MAX_CHIPS, MAX_ROWS, chips_for
+from ledchips.panel.lanes import COLORS
 
 from ..capture.channels import Wire
 from ..detection.reading import Reading

@@ -66,7 +66,7 @@ class WordLengths:
             n: cases
             for n, cases in seen.items()
             if n < chains.used
-            or (n > chains.cascade.width and (n in steady or not self._target.panel))
+            or (n > chains.width and (n in steady or not self._target.panel))
         }
         if not misfits:
             return []
@@ -75,8 +75,8 @@ class WordLengths:
         fitting = sum(cases.count for cases in seen.values()) - count
         hint = f"{HINTS['latch_count']}: {self._would_fit(usual)}"
         is_habit = 2 * misfits[usual].count > count
-        if self._target.panel and is_habit and 0 < usual - chains.cascade.width < 4:
-            extra = usual - chains.cascade.width
+        if self._target.panel and is_habit and 0 < usual - chains.width < 4:
+            extra = usual - chains.width
             lost = "bit of each word falls" if extra == 1 else f"{extra} bits of each word fall"
             hint = f"the first {lost} off the end, which is harmless if meant"
         if fitting >= count:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
 from ledchips import InputError, Panel
-from ledchips.panel.description import COLORS
+from ledchips.panel.lanes import COLORS
 
 from ..picture.light import led_places
 

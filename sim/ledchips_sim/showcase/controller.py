@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from ledchips import Datasheet, Panel, Role, RowScheme, intervals
 from ledchips.datasheet import Limit, picoseconds
 from ledchips.limits import limits_in_force
-from ledchips.panel.description import COLORS, CONTROL_PORTS, ROW_CHIP_PORTS
+from ledchips.panel.description import CONTROL_PORTS, ROW_CHIP_PORTS
+from ledchips.panel.lanes import COLORS
 from ledchips.panel.rows import GROUP
 
 from ..signals.trace import Block, Levels

@@ -162,7 +162,7 @@ class Names:
 def bus_ports(bus: str, width: int | None, target: Target | None) -> tuple[str, ...] | None:
     """The inputs that `width` wires feed, or all, from the lowest, if `bus` names a set of them."""
     panel = target and target.panel
-    lanes = tuple(lane.port for lane in panel.lanes) if panel else HUB75_LANES
+    lanes = panel.data_ports if panel else HUB75_LANES
     if target and (not panel or bus in target.inputs):
         return None
     if bus in ("addr", "address"):

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
-from ledchips import Datasheet, Role
+from ledchips import Datasheet, Family, Role
 from ledchips.cascade import Cascade
 from ledchips.chips import ChipLike
 from ledchips.panel import Panel
@@ -34,9 +35,18 @@ class Chains:
     """Like chains on shared pins, one for each wire of the data pin."""
 
     cascade: Cascade
+    """Where the parts differ, as if all were the one whose latch is the last to close."""
     pins: dict[Role, Pin]
     used: int
-    """How many of each one's outputs lead somewhere, from the nearest."""
+    """How many of each one's outputs are in its word, from the nearest."""
+    needed: int
+    """The clocks that it takes to reach the farthest output that leads somewhere."""
+    parts: tuple[Datasheet, ...]
+    """Each chip of one chain, nearest first."""
+
+    @cached_property
+    def width(self) -> int:
+        return sum(part.width for part in self.parts)
 
     @property
     def datasheet(self) -> Datasheet:
@@ -65,19 +75,25 @@ class Target:
         names.setdefault(Role.ENABLE, BLANK)
         target = cls(names.values())
         pins = {role: target.pin(name) for role, name in names.items()}
-        target._hang(Chains(cascade, pins, used or cascade.width))
+        used = used or cascade.width
+        target._hang(Chains(cascade, pins, used, used, (cascade.datasheet,) * length))
         return target
 
     @classmethod
     def of_panel(cls, panel: Panel) -> "Target":
         target = cls(panel.inputs, panel)
-        for output in panel.outputs:
-            if strands := [strand for strand in panel.strands if strand.output == output]:
-                pins = {
-                    role: target.pin(*dict.fromkeys(strand.inputs[role] for strand in strands))
-                    for role in strands[0].inputs
-                }
-                target._hang(Chains(strands[0].cascade, pins, strands[0].width))
+        pins = {role: target.pin(port) for role, port in panel.control_ports.items()}
+        pins[Role.DATA] = target.pin(*panel.data_ports)
+        parts = panel.column_parts
+        lead = min(parts, key=lambda part: (part.family is Family.EDGE, part.second_stage))
+        tapped = [bit for taps in panel.taps.values() for tap in taps for bit in tap.bits]
+        needed = max((bit % panel.word_bits + 1 for bit in tapped), default=panel.word_bits)
+        target._hang(Chains(Cascade(lead, panel.chain), pins, panel.word_bits, needed, parts))
+        if panel.row_part:
+            rows = panel.strands[-1]
+            pins = {role: target.pin(port) for role, port in rows.inputs.items()}
+            parts = (panel.row_part,) * panel.row_chain
+            target._hang(Chains(rows.cascade, pins, panel.rows, panel.rows, parts))
         return target
 
     def _hang(self, chains: Chains) -> None:

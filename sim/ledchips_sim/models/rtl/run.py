@@ -12,7 +12,7 @@ from ...signals.trace import Levels
 from ..families import model_of
 from ..played import Played
 from ..rows import RowPins
-from ..track import Track, as_int, pack, union, unpack
+from ..track import Track, as_int, changes_of, pack, union, unpack
 from .design import Design
 from .engines import AmaranthEngine, CompiledEngine, Engine
 
@@ -35,7 +35,7 @@ class Rtl:
         self._clocks, self._data = target.role_mask(Role.CLOCK), target.role_mask(Role.DATA)
         self._quiet = 0
         """Data that turns nothing on."""
-        if target.panel and not target.rows:
+        if target.panel and not (target.rows or target.panel.select):
             pins = RowPins.of(target, target.panel)
             self._clocks, self._data = self._clocks | pins.clock.mask, self._data | pins.data.mask
             self._quiet = 0 if pins.on else pins.data.mask
@@ -58,12 +58,22 @@ class Rtl:
             looks = union(played.columns.latches, np.array([len(steps) - 1]))
             steps = np.hstack((steps, steps[:, -1:])) | self._enable
             steps[looks, -1] ^= self._enable
-            held = self._on(self._run(self._twin, steps), "columns")
+            words = "bits" if "bits" in outputs else "columns"
+            held = self._on(self._run(self._twin, steps), words)
             played.columns.held = Track.of(held.values[:1], looks, held.at(looks))
-            shown = self._on(outputs, "columns")
+            shown = self._on(outputs, words)
             moves = union(shown.where, played.columns.shown.where)
             played.columns.shown = Track(moves, shown.at(np.append(-1, moves)))
-        if played.rows:
+            if target.panel:
+                played.leds = Track(moves, outputs["columns"].at(np.append(-1, moves)))
+        if played.rows and target.panel and target.panel.select:
+            # They show only while the chips are enabled, so the model's stand at other times.
+            moves = union(played.rows.rows.where, played.enabled.where)
+            instants = np.append(-1, moves)
+            on = played.enabled.at(instants)[:, None]
+            rows = np.where(on, outputs["rows"].at(instants), played.rows.rows.at(instants))
+            played.rows.rows = changes_of(Track(moves, rows))
+        elif played.rows:
             moves = played.rows.rows.where
             played.rows.rows = Track(moves, self._on(outputs, "rows").at(np.append(-1, moves)))
             if target.rows and (register := target.rows.datasheet.register):
