@@ -2,6 +2,7 @@
 
 examples:
   ledchips demo --text Hello
+  ledchips demo --panel digits-4 --text 12.34
   ledchips demo --image logo.png -o seen.png
   ledchips demo --fault no-blanking --capture ghost.vcd
   ledchips demo --panel hub75-32x16 --fold zstripe --rows direct --chip fm6126a
@@ -11,6 +12,9 @@ faults:
   no-blanking  clock-phase  extra-row-clock  address-stuck  enable-inverted
   undersampled  panel-mismatch  colors-swapped  halves-swapped  address-swapped
   picture-mirrored  picture-shifted  missing-init
+
+faults of a plain chain, which are shown on four digits:
+  latch-in-mid-word  clock-latch-swapped  clocks-tied  never-lit  data-on-clock-edge
 """
 
 import argparse

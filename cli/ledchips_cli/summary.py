@@ -22,6 +22,8 @@ def print_summary(result: "Replay", *, verbose: bool = False) -> None:
     for doubt in result.doubts:
         print(f"unsure: {doubt}")
     print(_verdict(result))
+    if result.text is not None:
+        print(f'text: "{result.text}"')
     if result.comparison is not None:
         provisos = [_PROVISOS[each.rule] for each in result.findings if each.rule in _PROVISOS]
         proviso = f", with {' and '.join(provisos)}" * bool(provisos)
@@ -45,6 +47,10 @@ def _verdict(result: "Replay") -> str:
     if detected.rows:
         lanes, rows = _counted(detected.lanes, "lane"), _counted(detected.rows, "scan row")
         what = f"a panel of {detected.width}x{detected.height} LEDs, with {lanes} and {rows}"
+    if detected.row_scheme == "select":
+        shape = f"a matrix of {detected.width}x{detected.height} LEDs"
+        shape = f"{detected.digits} seven-segment digits" if detected.digits else shape
+        what = f"{shape} on a chain that takes {detected.clocks}-bit words"
     return f"{'sure' if detected.sure else 'best guess'}: {what}"
 
 
@@ -67,6 +73,8 @@ def _facts(result: "Replay", verbose: bool) -> Iterator[tuple[str, str]]:
     for name, log in (("latches", result.latches), ("row changes", result.rows)):
         if log.width > (name != "latches"):
             is_panel = result.latches.width and result.rows.width > 1
+            if name == "latches" and result.panel and result.panel.select:
+                is_panel = False  # the words are a chain's, and short enough to read
             words = [] if is_panel else [_short(log.hex(word)) for word in log[:_SHOWN]]
             more = " ..." * (len(log) > len(words) > 0)
             yield name, f"{len(log):,}{': ' * bool(words)}{' '.join(words)}{more}"

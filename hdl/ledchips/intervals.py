@@ -26,7 +26,12 @@ CLOCK_LOW = Interval(
     "clock_low", CLOCK_FALL, CLOCK_RISE, Role.CLOCK, "keep the clock low for longer"
 )
 DATA_SETUP = Interval(
-    "data_setup", DATA_CHANGE, CLOCK_RISE, Role.DATA, "set the data earlier before the clock rises"
+    "data_setup",
+    DATA_CHANGE,
+    CLOCK_RISE,
+    Role.DATA,
+    "set the data earlier before the clock rises; or, if another chip sends it, this chip's clock "
+    "is late, so shorten that wire",
 )
 # Data that changes with the edge is taken to lead it, which breaks setup rather than hold.
 DATA_HOLD = Interval(

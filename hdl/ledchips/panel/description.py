@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from itertools import groupby
 from typing import TYPE_CHECKING, Any, Self
 
 from ..cascade import Cascade, check_length
@@ -11,11 +10,13 @@ from ..chips import ChipLike, find_chip, find_part
 from ..datasheet import Datasheet, Role
 from ..errors import InputError, unknown_name
 from ..limits import check_limits
-from .bits import BitsLike, Tap, check_on, parse_bits, spelled
-from .geometry import MAX_SIDE, Fold, Place, Wall
-from .lanes import Lane, bits_of, check_digits, check_map, lane_names, tidy_lane
+from . import checks
+from .bits import BitsLike, Tap, check_on, parse_bits
+from .geometry import Fold, Place, Wall
+from .lanes import Lane, bits_of, lane_names, tidy_lane
 from .layout import Layout
-from .rows import LINES, RowScheme, find_rows
+from .phrase import describe
+from .rows import RowScheme, find_rows
 from .strands import Strand, strands_on
 from .values import counted, listed, whole
 
@@ -23,10 +24,6 @@ if TYPE_CHECKING:
     from ..core import Core
 
 __all__ = ["Lane", "Panel"]
-
-MAX_LANES = 16
-MAX_ROWS = 128
-MAX_CHIPS = 1024
 
 # The names are those of the HUB75 connector.
 CONTROL_PORTS = {Role.CLOCK: "clk", Role.LATCH: "lat", Role.ENABLE: "oe_n"}
@@ -87,10 +84,11 @@ class Panel:
 
     def __post_init__(self) -> None:
         self._tidy()
-        self._check_chips()
-        self._check_map()
-        self._check_ports()
-        self._check_geometry()
+        checks.check_chips(self)
+        checks.check_bits(self)
+        checks.check_ports(self)
+        checks.check_geometry(self, lambda: self._layout)
+        vars(self)["invert"] = tuple(port for port in self.inputs if port in self.invert)
 
     def _tidy(self) -> None:
         """Check each field's type, and keep it in one form."""
@@ -129,99 +127,6 @@ class Panel:
             select_on=check_on("select_on", self.select_on),
             digits=bool(self.digits),
         )
-
-    def _check_chips(self) -> None:
-        kinds, rows = list(dict.fromkeys(self.column_parts)), self.row_part
-        for part in kinds:
-            if not part.family.drives_columns:
-                raise InputError(f"{part.name} switches rows, not columns")
-            if part.commands and len(kinds) > 1:
-                raise InputError(f"{part.name} takes commands, so its chain can have no other part")
-        if rows and rows.family.drives_columns:
-            raise InputError(f"{rows.name} drives columns, not rows")
-        if rows and self.row_scheme is not RowScheme.BINARY:
-            raise InputError(f"the rows come from {rows.name} or are {self.row_scheme}, not both")
-        for what, count, most in (
-            ("lanes", len(self.lanes), MAX_LANES),
-            ("rows", self.rows, MAX_ROWS),
-            ("column chips", len(self.data_ports) * self.chain, MAX_CHIPS),
-        ):
-            if not 1 <= count <= most:
-                raise InputError(f"a panel has 1 to {most} {what}, not {count}")
-        if self.row_scheme is RowScheme.DIRECT and self.rows > len(LINES):
-            raise InputError(
-                f"direct rows have a line each, so there are at most {len(LINES)}, not "
-                f"{self.rows}; such a panel is usually folded, so give its fold"
-            )
-        last = self.column_parts[-1]
-        if not 0 <= self.spare < last.width:
-            raise InputError(
-                f"a lane of {last.name} has 0 to {last.width - 1} spare outputs, not {self.spare}"
-            )
-
-    def _check_map(self) -> None:
-        if self.is_mapped:
-            check_map(self.lanes, self.select_bits, self.word_bits)
-        if self.select and (self.row_part or self.row_scheme is not RowScheme.BINARY):
-            raise InputError("the rows come from select or from row_chip, not both; drop one")
-        if self.select and len(self.select) != self.rows:
-            raise InputError(
-                f"select needs a bit for each of {self.rows} rows, not {len(self.select)}"
-            )
-        if not (self.select or self.select_on):
-            raise InputError("select_on is for the bits in select; add those, or drop it")
-        if self.digits:
-            check_digits(self.lanes)
-            if self.fold or self.wall or self.mirror:
-                raise InputError("digits take no fold, wall or mirror; reorder bits or select")
-
-    def _check_ports(self) -> None:
-        inputs = self.inputs
-        others = [*inputs, "columns", "rows", "cfg", *["bits"] * self.is_mapped]
-        ports = [lane.port for lane in self.lanes]
-        for port in ports:
-            if others.count(port) > 1:
-                raise InputError(f"the panel has two ports called {port!r}; rename the lane")
-            if ports.count(port) > 1 and not self.is_mapped:
-                raise InputError(
-                    f"the panel has two ports called {port!r}; rename the lane, or if the lanes "
-                    "share a wire, give each its bits"
-                )
-        for port in self.invert:
-            if port not in inputs:
-                raise unknown_name("input to invert", str(port), inputs)
-        vars(self)["invert"] = tuple(port for port in inputs if port in self.invert)
-
-    def _check_geometry(self) -> None:
-        if len(self.row_y) != self.rows:
-            raise InputError(
-                f"row_y needs a value for each of {self.rows} rows, not {len(self.row_y)}"
-            )
-        if self.lane_width % self.module_count:
-            raise InputError(
-                f"{self.module_count} modules cannot share a lane of {self.lane_width} LEDs; "
-                "chain and lane_width are those of the whole wall"
-            )
-        if self.fold and self.fold.run * len(self.fold.runs) > self.module_bits:
-            raise InputError(
-                f"the fold has {counted(len(self.fold.runs), 'run')} of {self.fold.run} LEDs, "
-                f"but a lane has only {self.module_bits} in a module; lengthen the chain"
-            )
-        width, height = self._layout.size
-        if self.wall and (width > self.wall.module[0] or height > self.wall.module[1]):
-            raise InputError(
-                f"each module's LEDs cover {width}x{height}, which is more than module = "
-                f"{list(self.wall.module)}; mend that, or the chain, rows, lanes or fold"
-            )
-        if max(self.width, self.height) > MAX_SIDE:
-            raise InputError(
-                f"a panel is at most {MAX_SIDE} LEDs a side, not {self.width}x{self.height}"
-            )
-        # Plain panels with lanes that overlap are stored in users' files, so those get a note.
-        if (self.fold or self.wall) and (overlap := self._layout.overlap()):
-            raise InputError(f"{overlap}; mend the fold, the number of rows or a lane's x and y")
-        if self.is_mapped and (overlap := self._layout.overlap()):
-            raise InputError(f"{overlap}; give each lane its own color or place")
 
     def but(self, **changes: Any) -> Self:
         """A copy with other values for some fields."""
@@ -268,7 +173,7 @@ class Panel:
     @property
     def _column_chips(self) -> tuple[ChipLike, ...]:
         chips = vars(self)["column_chip"]
-        return chips if self.is_mixed else (chips,) * self.chain  # type: ignore[no-any-return]
+        return chips if self.is_mixed else (chips,) * self.chain
 
     @property
     def is_mixed(self) -> bool:
@@ -383,6 +288,13 @@ class Panel:
             strands.append(Strand("rows__chain", rows, ROW_CHIP_PORTS, "rows", 0, self.rows))
         return strands
 
+    def column_bits(self, lane: Lane) -> tuple[int, ...]:
+        """The bit of its chain for each of a lane's `columns`, from the lowest.
+
+        That is the last of its bits to be listed or sent; but of digits it is the first, segment a.
+        """
+        return bits_of(lane)[:: 1 if self.digits else -1] or tuple(range(self.word_bits))
+
     @cached_property
     def taps(self) -> dict[str, list[Tap]]:
         """The outputs that are taken from `bits`, each in its parts from the lowest."""
@@ -391,9 +303,7 @@ class Panel:
         columns = []
         for lane in self.lanes:
             low = self.data_ports.index(lane.port) * self.word_bits
-            # As on any panel, the lowest is the rightmost LED; but of a digit it is segment a.
-            bits = bits_of(lane)[:: 1 if self.digits else -1]
-            columns.append(Tap(tuple(low + bit for bit in bits), lane.on))
+            columns.append(Tap(tuple(low + bit for bit in self.column_bits(lane)), lane.on))
         rows = {"rows": [Tap(self.select_bits, self.select_on)]} if self.select else {}
         return {"columns": columns} | rows
 
@@ -425,31 +335,7 @@ class Panel:
         return tuple(notes)
 
     def __str__(self) -> str:
-        kinds = groupby(self.column_parts)
-        chips = " and ".join(f"{len(list(alike))} x {part.name}" for part, alike in kinds)
-        chips += f" ({counted(self.spare, 'output')} spare)" if self.spare else ""
-        lanes = f"{counted(len(self.lanes), 'lane')} of {chips}"
-        if len(self.data_ports) < len(self.lanes):
-            wires = counted(len(self.data_ports), "data wire")
-            lanes = f"{len(self.lanes)} lanes on {wires} with {chips}"
-        rows = f"{self.row_chain} x {self.row_part.name}" if self.row_part else None
-        rows = f"{counted(self.rows, 'row')} from {rows or self.row_scheme.phrase}"
-        if self.is_mapped and len(self.lanes) == 1:
-            what = "segments" if self.digits else "columns"
-            lanes = f"{chips}, {what} on {_bits(bits_of(self.lanes[0]), self.lanes[0].on)}"
-        if self.select:
-            rows = f"selected by {_bits(self.select_bits, self.select_on)}"
-        facts = (
-            lanes,
-            not (self.is_mapped and self.rows == 1) and rows,
-            self.fold,
-            self.mirror and "mirrored",
-            self.wall,
-            self.invert and f"inverted {' '.join(self.invert)}",
-            self.limits and f"own limit on {' '.join(self.limits)}",
-        )
-        what = f"{self.height}-digit display" if self.digits else f"{self.width}x{self.height} panel"
-        return f"{what}: {', '.join(str(fact) for fact in facts if fact)}"
+        return describe(self)
 
     # A dataclass's own comparison would read the chips' classes, and so import Amaranth.
 
@@ -483,11 +369,6 @@ def chips_for(lane_width: int, part: Datasheet) -> dict[str, Any]:
     return {"chain": -(-lane_width // part.width), "spare": -lane_width % part.width}
 
 
-def _bits(bits: Sequence[int], on: int) -> str:
-    listing = spelled(bits).replace(",", "")
-    return f"bits {listing}{' (0 is on)' * (not on)}" if len(listing) <= 60 else f"{len(bits)} bits"
-
-
 def _identity(chip: ChipLike | tuple[ChipLike, ...] | None) -> object:
     """A part's own core counts as the part; any other core is itself."""
     if isinstance(chip, tuple):
@@ -497,10 +378,10 @@ def _identity(chip: ChipLike | tuple[ChipLike, ...] | None) -> object:
     return chip
 
 
-def _tidy_chips(chips: ChipLike | Sequence[ChipLike]) -> ChipLike | tuple[ChipLike, ...]:
+def _tidy_chips(chips: Any) -> ChipLike | tuple[ChipLike, ...]:
     """A list of several kinds of chip as a tuple, and any other as the one chip."""
-    each = tuple(
+    each: tuple[ChipLike, ...] = tuple(
         find_part(chip) if isinstance(chip, str) else chip
         for chip in (chips if isinstance(chips, list | tuple) else [chips])
     )
-    return each if len(set(map(_identity, each))) != 1 else each[0]  # type: ignore[return-value]
+    return each[0] if each and all(_identity(chip) == _identity(each[0]) for chip in each) else each

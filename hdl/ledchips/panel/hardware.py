@@ -48,9 +48,9 @@ class PanelCore(wiring.Component):
         dark = pins[panel.control_ports[Role.ENABLE]]
         for output, taps in panel.taps.items():
             # Disabled outputs read as 0, but light nothing.
-            m.d.comb += getattr(self, output).eq(
-                Cat(self.bits[n] if on else ~(self.bits[n] | dark) for bits, on in taps for n in bits)
-            )
+            picked = ((self.bits[bit], tap.on) for tap in taps for bit in tap.bits)
+            lit = Cat(bit if on else ~(bit | dark) for bit, on in picked)
+            m.d.comb += getattr(self, output).eq(lit)
         if not (panel.row_part or panel.select):
             m.submodules.rows__logic = logic = RowLogic(panel.row_scheme, panel.rows)
             m.d.comb += [getattr(logic, name).eq(pins[name]) for name in panel.row_ports]

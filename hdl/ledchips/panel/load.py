@@ -7,7 +7,8 @@ from pathlib import Path
 from ..chips import ChipLike, find_part, founding_parts, parts
 from ..errors import InputError
 from ..files import StrPath
-from .description import MAX_ROWS, Panel, chips_for
+from .checks import MAX_ROWS
+from .description import Panel, chips_for
 from .file import read_panel
 from .folds import FoldLike, folded
 from .geometry import MAX_SIDE

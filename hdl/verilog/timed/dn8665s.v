@@ -59,7 +59,7 @@ module dn8665s #(
   integer kind, round, kinds_reached = 0;
   reg [8*25:1] words, title [0:15];
   reg [8*17:1] subject;
-  reg [8*45:1] hint;
+  reg [8*122:1] hint;
   reg signed [63:0] error_ps, warning_ps;
   reg is_error;
   /* verilator lint_restore */
@@ -200,7 +200,7 @@ module dn8665s #(
           subject = "data_setup: sin";
           error_ps = 64'sd25000;
           warning_ps = 64'sd0;
-          hint = "set the data earlier before the clock rises";
+          hint = "set the data earlier before the clock rises; or, if another chip sends it, this chip's clock is late, so shorten that wire";
         end
         4: begin
           subject = "data_hold: sin";

@@ -60,7 +60,7 @@ module icnd2019 #(
   integer kind, round, kinds_reached = 0;
   reg [8*31:1] words, title [0:9];
   reg [8*23:1] subject;
-  reg [8*71:1] hint;
+  reg [8*122:1] hint;
   reg signed [63:0] error_ps, warning_ps;
   reg is_error;
   /* verilator lint_restore */
@@ -171,7 +171,7 @@ module icnd2019 #(
           subject = "data_setup: sdi";
           error_ps = 64'sd20000;
           warning_ps = 64'sd0;
-          hint = "set the data earlier before the clock rises";
+          hint = "set the data earlier before the clock rises; or, if another chip sends it, this chip's clock is late, so shorten that wire";
         end
         1: begin
           subject = "data_hold: sdi";

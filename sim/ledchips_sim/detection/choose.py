@@ -45,6 +45,14 @@ class Choice:
     def ties(self) -> list[Reading]:
         return [each for each in self.rivals if self.best.points - each.points < priors.TIE]
 
+    @property
+    def is_crossed(self) -> bool:
+        """Whether the channels named as the clock and the latch were each found as the other."""
+        reading, hint = self.best, self.labels.hint
+        clock, latch = (reading.wires[role].channel for role in (CLOCK, LATCH))
+        are_named = hint(clock, Kind.LATCH) and hint(latch, Kind.CLOCK)
+        return bool(are_named) and reading.guessed >= {CLOCK, LATCH}
+
     def is_inner(self, channel: str) -> bool:
         is_used = channel in self.best.channels
         return not is_used and self.labels.is_inner(channel, self.best.wires[LATCH].channel)

@@ -129,6 +129,8 @@ def _data_is_proven(reading: Reading) -> bool:
 
 def _latch_is_proven(choice: Choice) -> bool:
     reading, framing = choice.best, choice.best.framing
+    if choice.is_crossed or (framing.is_tied and reading.guessed.isdisjoint((CLOCK, LATCH))):
+        return True  # the names and the habits agree on a fault, which has a rule
     if framing.word_length < FEWEST_CLOCKS or choice.labels.hint(
         reading.wires[CLOCK].channel, Kind.LATCH
     ):

@@ -231,6 +231,20 @@ class Framing:
         return not self.pulse_length and until > 0 and median(self.latch.widths) > 2 * longest
 
     @cached_property
+    def is_tied(self) -> bool:
+        """Whether the latch is the clock, as far as two probes on one wire would show."""
+        rises, latches = self.clock.rises, self.latch.rises
+        is_alike = self.word_length == 1 and abs(len(rises) - len(latches)) <= 1
+        return is_alike and most(nearest(latches, rises) == 0)
+
+    @property
+    def burst_length(self) -> int:
+        """The commonest number of clocks between two long pauses, whatever the latch does."""
+        gaps = np.diff(self.clock.rises[: 8 * HEAD])
+        ends = np.flatnonzero(gaps > max(_REACH * self.clock.period, gaps.max(initial=0) / _REACH))
+        return most_common(np.diff(ends, prepend=-1))
+
+    @cached_property
     def waits(self) -> tuple[int, int]:
         """The usual times from the last clock to the latch's rise, and its fall to the next."""
         clocks, rises, falls = self.clock.rises, self.latch.head.rises, self.latch.head.falls

@@ -82,6 +82,7 @@ def _pairs(sample: Sample, labels: Labels, known: Known) -> Iterator[Reading]:
                     min(framing.word_length, priors.USUAL_WORD) or 1
                 )
             points += priors.TWIN * sum(labels.has_twin(each.channel) for each in guesses)
+            points += priors.TIED * (not guesses and framing.is_tied)
             points += labels.pair_points(clock.channel, latch.channel)
             pair = Reading(framing).plus({CLOCK: clock}, 0, guessed=clock_is_guessed)
             yield pair.plus({LATCH: latch}, points, guessed=latch_is_guessed)

@@ -10,7 +10,7 @@ from itertools import islice, permutations, starmap
 import numpy as np
 
 from ledchips.panel import RowScheme
-from ledchips.panel.description import MAX_ROWS
+from ledchips.panel.checks import MAX_ROWS
 from ledchips.panel.rows import GROUP
 
 from ..capture.channels import Wire

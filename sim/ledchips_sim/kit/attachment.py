@@ -81,10 +81,16 @@ class Attachment(Probe):
         keep_frames: bool,
     ) -> None:
         self._waive, self._limits, self._strobes = waive, limits, _strobes(target)
+        bound = bind(Values(dut), target, pins)
+        self._tied = [
+            port
+            for port, wire in bound.items()
+            if not isinstance(wire, Wire) or isinstance(wire.signal, Const)
+        ]
         super().__init__(target, initialised="missing_init" in waive, keep_frames=keep_frames)
         levels = Cat(
             wire.signal[wire.position] ^ wire.inverted if isinstance(wire, Wire) else Const(wire, 1)
-            for wire in bind(Values(dut), target, pins).values()
+            for wire in bound.values()
         )
         self._tap = Tap(sim, levels, self._note, self._restart)
         self._begin()
@@ -105,7 +111,7 @@ class Attachment(Probe):
 
     def _power_on(self) -> None:
         super()._power_on()
-        rules = Rules(self._target, waive=self._waive, limits=self._limits)
+        rules = Rules(self._target, waive=self._waive, limits=self._limits, tied=self._tied)
         self._inspection = Inspection(self._session, rules, self._news)
 
     def _begin(self) -> None:

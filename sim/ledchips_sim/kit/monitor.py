@@ -34,7 +34,9 @@ class CocotbProbe(Probe):
         keep_frames: bool = False,
     ) -> None:
         super().__init__(target, initialised=initialised, keep_frames=keep_frames)
-        self._recorder = Recorder(bind(Handles(dut), target, pins), self._flush)
+        bound = bind(Handles(dut), target, pins)
+        self._tied = [port for port, wire in bound.items() if isinstance(wire, int)]
+        self._recorder = Recorder(bound, self._flush)
         self._finishers: list[Callable[[], None]] = []
         self._ended = False
         self._task = cocotb.start_soon(self._run())
@@ -43,7 +45,7 @@ class CocotbProbe(Probe):
         self, waive: Iterable[str], limits: Mapping[str, float] | None, at_end: Callable[[], None]
     ) -> Inspection:
         """How a `Checker` joins: the rules listen from now on, and `at_end` may fail the test."""
-        rules = Rules(self._target, waive=waive, limits=limits)
+        rules = Rules(self._target, waive=waive, limits=limits, tied=self._tied)
         if "missing_init" in rules.waived:
             self._take_as_initialised()
         self._finishers.append(at_end)

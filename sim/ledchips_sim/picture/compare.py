@@ -136,7 +136,9 @@ def compare(
             doubts = f"; the picture is {'also ' * bool(steps)}{_NEGATIVE}{doubts}"
         findings[-1] = replace(findings[-1], hint=findings[-1].hint + doubts)
     unjudged = tuple(panel.lane_names[number] for number in unprobed_lanes)
-    return Comparison(tuple(findings), differs, meant, encode(brightness, 1), unjudged, panel.digits)
+    return Comparison(
+        tuple(findings), differs, meant, encode(brightness, 1), unjudged, panel.digits
+    )
 
 
 def _ports(panel: Panel, marks: Marks) -> str:

@@ -79,14 +79,15 @@ def undrawn_digits(image: Pixels, count: int) -> Pixels | None:
     if image.shape[:2] != (_DIGIT_HEIGHT * scale, _DIGIT_WIDTH * scale * count):
         return None
     x, y = (np.array([*_BARS, _POINT]) * scale).astype(np.intp).T
-    return image[y, x + _DIGIT_WIDTH * scale * np.arange(count)[:, None]]
+    pixels: Pixels = image[y, x + _DIGIT_WIDTH * scale * np.arange(count)[:, None]]
+    return pixels
 
 
 def labelled(panes: dict[str, Pixels], scale: int, *, digits: bool = False) -> "Image":
     """Pictures of one size from the top down, each under its label."""
     from PIL import Image, ImageDraw, ImageFont
 
-    drawn = np.vstack([draw(pane, scale, digits=digits) for pane in panes.values()])
+    drawn = np.vstack([np.asarray(draw(pane, scale, digits=digits)) for pane in panes.values()])
     font = ImageFont.load_default_imagefont()
     zoom = min(max(drawn.shape[1] // _WIDTH_FOR_EACH_ZOOM, 1), _MOST_ZOOM)
     label_size = max(round(font.getlength(label)) for label in panes) + 4, _LABEL_HEIGHT

@@ -20,6 +20,8 @@ MAX_KEPT_BYTES = 1 << 28
 BATCH_BYTES = 1 << 22
 BATCH_SLOTS = 1 << 15
 
+_STEADY = 0.05
+"""Of full brightness: room for ghosts, in digits that do not change."""
 _OVERLAYS = 2, 4, 8
 """The pictures on each row when one, two or three address lines are missing."""
 
@@ -166,9 +168,15 @@ class Exposure:
             long_waits=before.long_waits + int(np.count_nonzero(waited > LONG_WAIT_PS)),
         )
         if panel.digits and len(readable := np.flatnonzero(on_a_row & batch.known)):
-            exposed = replace(exposed, latest=last_scan(panel, slots.only(readable)))
+            latest = last_scan(panel, slots.only(readable))
+            lights = latest, Light.of(panel, slots.only(readable)), before.latest or latest
+            shares = [light.lit / light.offered.clip(1)[:, None] for light in lights]
+            moving = before.moving or bool(np.ptp(shares, axis=0).max() > _STEADY)
+            exposed = replace(exposed, latest=latest, moving=moving)
+        if exposed.latest and exposed.latest.offered.all():
+            exposed = replace(exposed, incomplete=())
         # One row's turns may repeat, and yet be only the start of a scan.
-        if final and (not exposed.repeats or np.count_nonzero(exposed.total.offered) == 1):
+        elif final and (not exposed.repeats or np.count_nonzero(exposed.total.offered) == 1):
             lacking = exposed.whole.offered == 0
             if frames.lacking is not None:
                 lacking |= unpack(slots.rows[usable[frames.lacking]], panel.rows).any(axis=0)

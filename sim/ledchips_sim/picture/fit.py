@@ -8,19 +8,21 @@ from itertools import product
 
 import numpy as np
 
-from ledchips.panel import Fold, Panel
-from ledchips.panel.lanes import COLORS
+from ledchips.panel import Fold, Lane, Panel
 from ledchips.panel.geometry import MAX_SIDE
+from ledchips.panel.lanes import COLORS
 
 from .drawing import Pixels
 from .explain import Step, explain
 from .exposure import Exposed
-from .images import unscaled
+from .images import color_of, unscaled
 from .layouts import Arrangement, layouts
 from .light import Floats
 from .match import Mapping, Match
 
 _TRIED_IN_FULL = 4
+_ON_ONE_WIRE = 6, 3
+"""The lanes of a HUB75 panel, and of one half."""
 
 
 @dataclass(frozen=True)
@@ -71,9 +73,7 @@ def best_fit(
 ) -> Fit | None:
     """`seen` is [row, lane, bit]. `unprobed` lanes have no channel. None if none has the size."""
     if len(flat.lanes) == 1:  # traffic cannot tell a lone lane's colour
-        lit = tuple(int(most > image.max() // 2) for most in image.max(axis=(0, 1)))
-        color = next((name for name, parts in COLORS.items() if parts == lit), "white")
-        flat = flat.but(lanes=[replace(flat.lanes[0], color=color)])
+        flat = flat.but(lanes=[replace(flat.lanes[0], color=color_of(image))])
     for scale in range(1, 33):
         height, width = (side // scale for side in image.shape[:2])
         meant = (
@@ -122,6 +122,35 @@ def best_fit(
         return replace(plainest, is_good=bool(plainest.steps))
     rivals = (o for o in options if o is not chosen and abs(o.likeness - chosen.likeness) < 1e-6)
     return replace(best, rival=next((option.made(unprobed) for option in rivals), None))
+
+
+def one_wire_fit(
+    flat: Panel, seen: Floats, exposed: Exposed, image: Pixels, *, unordered: bool
+) -> Fit | None:
+    """As :func:`best_fit`, where the one lane of `flat` is really several, one after another."""
+    fits = []
+    for count in (count for count in _ON_ONE_WIRE if not flat.lane_width % count):
+        lanes = [Lane(f"lane{n}", list(COLORS)[n % 3], y=n // 3 * flat.rows) for n in range(count)]
+        apart = flat.refitted(flat.lane_width // count, lanes=lanes)
+        parts = seen.reshape(flat.rows, count, -1)
+        if fit := best_fit(apart, parts, exposed, image, (), unordered=unordered):
+            fits.append(_joined(fit, flat))
+    return min(fits, key=lambda fit: fit.cost, default=None)
+
+
+def _joined(fit: Fit, flat: Panel) -> Fit:
+    """With its lanes on the wire of `flat`. Their order there was open, so it is no mistake."""
+    apart = fit.layout.panel
+    carries = next((step.lanes.tolist() for step in fit.steps if step.lanes is not None), None)
+    sent, width = range(flat.lane_width)[::-1], apart.lane_width
+    lanes = []
+    for number, lane in enumerate(apart.lanes):
+        first = (carries.index(number) if carries else number) * width
+        bits, on = sent[first : first + width], int(lane.port not in apart.invert)
+        lanes.append(replace(lane, port=flat.lanes[0].port, bits=bits, on=on))
+    panel = flat.but(lanes=lanes, fold=apart.fold, wall=apart.wall)
+    steps = [replace(step, lanes=None) for step in fit.steps if step.lines or step.lanes is None]
+    return replace(fit, layout=replace(fit.layout, panel=panel), steps=steps)
 
 
 def _distinct(candidates: Iterator[Arrangement], seen: Floats) -> list[Arrangement]:

@@ -13,6 +13,7 @@ from ledchips import InputError
 from ledchips.files import StrPath
 from ledchips.panel import Panel
 from ledchips.panel.geometry import MAX_SIDE
+from ledchips.panel.lanes import COLORS
 
 from .drawing import Pixels, undrawn_digits
 
@@ -72,6 +73,12 @@ def unscaled(pixels: Pixels, width: int, height: int) -> Pixels | None:
     if pixels.shape[:2] != (height * scale, width * scale):
         return None
     return pixels[scale // 2 :: scale, scale // 2 :: scale]
+
+
+def color_of(image: Pixels) -> str:
+    """That of the LEDs on a panel of one colour that shows `image`."""
+    lit = tuple(int(most > image.max() // 2) for most in image.max(axis=(0, 1)))
+    return next((name for name, parts in COLORS.items() if parts == lit), "white")
 
 
 def for_panel(pixels: Pixels, panel: Panel) -> Pixels | None:

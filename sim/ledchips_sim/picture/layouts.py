@@ -26,6 +26,7 @@ class Arrangement:
     def oddities(self) -> list[str]:
         return [
             *filter(None, [self.wall]),
+            *[f"{len(self.panel.lanes)} lanes on one wire"] * self.panel.is_mapped,
             *["a low lane is lit"] * self.low_is_lit,
             *["scan rows from the last to the first"] * self.is_backwards,
         ]

@@ -15,8 +15,8 @@ LONG_WAIT_PS = 1e12 / FLICKER_HZ
 
 # A row selected for less than this share of the average is only passed on the way to another.
 _PASSING = 0.05
-_SCANS_LOOKED_AT = 8
-"""Two would do, but for the turns in which several rows overlap."""
+_SCANS_LOOKED_AT = 16
+"""A digit that has had no turn for so long is dark."""
 
 
 def waits(slots: Slots, rows: int) -> Times:
@@ -43,23 +43,28 @@ def last_scan(panel: Panel, slots: Slots) -> Light:
     on = unpack(slots.rows[firsts], panel.rows)
     if (is_alone := on.sum(axis=1) == 1).any():
         firsts, on = firsts[is_alone], on[is_alone]
-    begin, end = _last_round(on.argmax(axis=1).tolist(), panel.rows)
-    light = Light.of(panel, slots.only(slice(firsts[begin], [*firsts, None][end])))
-    has_turn = on[begin:end].any(axis=0)
-    usual = light.offered[has_turn].mean()
-    factors = np.where(has_turn, usual / light.offered.clip(1), 1)
+    chosen = _last_round(on.argmax(axis=1).tolist())
+    turn_of_slot = np.searchsorted(firsts, np.arange(len(slots.starts)), "right") - 1
+    light = Light.of(panel, slots.only(np.isin(turn_of_slot, chosen)))
+    has_turn = on[chosen].any(axis=0)
+    factors = np.where(has_turn, light.offered[has_turn].mean() / light.offered.clip(1), 1)
     return Light(light.lit * factors[:, None], light.offered * factors)
 
 
-def _last_round(turns: list[int], rows: int) -> tuple[int, int]:
-    """Where the last whole scan begins and ends, given the row of each turn."""
-    latest = {row: turn for turn, row in enumerate(turns) if turn >= len(turns) - 2 * rows}
-    begin = min(latest.values())
+def _last_round(rows: list[int]) -> list[int]:
+    """The turns of the last whole scan, given each turn's row.
+
+    Where they do not repeat, as when dimming darkens some altogether, it is each row's last.
+    """
+    earlier = rows[-2::-1]
+    period = earlier.index(rows[-1]) + 1 if rows[-1] in earlier else 0
+    last = rows[-period:]
+    if not period or last != rows[-2 * period : -period]:
+        return list({row: turn for turn, row in enumerate(rows)}.values())
     # A scan starts after its longest jump, whichever way it counts.
-    jumps = zip(turns[begin:], [turns[-1], *turns[begin:]], strict=False)
-    first, _ = max(jumps, key=lambda jump: (abs(jump[0] - jump[1]), -jump[0]))
-    starts = [turn for turn, row in enumerate(turns) if row == first and turns[turn - 1 : turn] != [row]]
-    return (begin, len(turns)) if turns[begin] == first or len(starts) < 2 else (starts[-2], starts[-1])
+    start = max(range(period), key=lambda turn: (abs(last[turn] - last[turn - 1]), -last[turn]))
+    end = len(rows) - (period - start) % period
+    return list(range(end - period, end))
 
 
 def _turns(slots: Slots) -> Indices:

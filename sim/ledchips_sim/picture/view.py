@@ -62,7 +62,7 @@ class View:
             )
         elif dark:
             notes.append(f"scan {rows_text(dark)} never lit")
-        elif not exposed.repeats and self.panel.rows > 1:
+        elif not exposed.repeats and self.panel.rows > 1 and not self.panel.digits:
             notes.append(
                 "the scan is never seen to repeat, so rows or bit planes may be incomplete"
             )

@@ -17,6 +17,7 @@ from ..models.history import EVER
 from ..picture.flicker import flicker
 from ..rules.findings import Finding, Severity
 from . import causes, sampling
+from .display import Display, as_a_chain, find_display, select_mismatch
 from .image import Expected, Fitted, fitted, no_lanes, no_layout, unprobed_lanes, unusual_layout
 from .play import Options, Pass, play
 from .setup import Setup, set_up, set_up_rows_alone
@@ -38,12 +39,14 @@ class Attempt:
     has_picture: bool = True
     fit: Fitted | None = None
     comparison: "Comparison | None" = None
+    display: Display | None = None
+    """The digits or the matrix that a chain's words were found to be for."""
 
     @property
     def overlaid(self) -> int:
         """How many different pictures each row shows in turn."""
         exposure = self.done.exposure
-        return exposure.exposed().overlaid if exposure and exposure.panel.rows > 1 else 1
+        return exposure.exposed().overlaid if exposure and exposure.panel.row_ports else 1
 
     @property
     def has_twin_halves(self) -> bool:
@@ -88,11 +91,17 @@ class Attempts:
             attempt = self._best(choose(known, later))
         return attempt
 
-    def drawn(self, choice: Choice) -> Attempt:
-        """A chain as a panel with one lane. It is a pass of its own, so as to change no finding."""
-        setup = set_up(choice.best, self._known, as_panel=True)
-        options = replace(self._options, vcd=None, limits={})
-        return Attempt(choice, setup, play(self._known, setup, choice.best, options))
+    def drawn(self, choice: Choice, *, as_a_row: bool) -> Attempt | None:
+        """A chain's picture, from passes of their own, so as to change no finding.
+
+        It is of the display that a named chain's words are for; or else, if `as_a_row`, of a lane.
+        """
+        aside = Attempts(self._known, replace(self._options, vcd=None, limits={}), None)
+        aside._last = self._last
+        display = aside._as_display(choice) if self._known.target else None
+        if display or not as_a_row:
+            return display
+        return aside._played(choice, set_up(choice.best, self._known, as_panel=True))
 
     def _best(self, choice: Choice) -> Attempt:
         """Where readings are close, an image decides. A tie that it does not is a question."""
@@ -108,16 +117,46 @@ class Attempts:
 
     def _attempt(self, choice: Choice) -> Attempt:
         known, reading, expect = self._known, choice.best, self._expect
+        # A named chain stays as it was named, unless there is an image to hold it against.
+        if (expect or not known.target) and (display := self._as_display(choice)):
+            return display
         size = expect.size if expect else None
         attempt = self._played(choice, set_up(reading, known, image_size=size, as_panel=bool(size)))
         if rows := _rows_behind_stuck_lines(reading, attempt):
             attempt = self._played(choice, set_up(reading, known, image_size=size, rows=rows))
+        if known.panel and known.panel.select and (columns := attempt.setup.target.columns):
+            mismatch = select_mismatch(known.panel, columns, attempt.done)
+            attempt = replace(attempt, causes=(*attempt.causes, *mismatch))
         return attempt if expect is None else self._compared(choice, attempt, expect)
+
+    def _as_display(self, choice: Choice) -> Attempt | None:
+        """As digits or a matrix, if the words select their own rows."""
+        known, expect = self._known, self._expect
+        if not (plain := as_a_chain(choice, known)):
+            return None
+        try:
+            chain = self._played(plain, set_up(plain.best, known, whole_word=True))
+        except InputError:  # the usual way gives the same refusal, or a better one
+            return None
+        setup, columns = chain.setup, chain.setup.target.columns
+        if setup.target.panel or not (columns and chain.has_picture):
+            return None
+        if not (display := find_display(choice, columns, chain.done, is_expected=bool(expect))):
+            return None
+        if expect:
+            # Not before it is needed, as it imports Pillow.
+            from .display_fit import every_bit, fitted_display
+
+            probe = self._played(plain, setup.as_display(every_bit(display))).done.exposure
+            assert probe
+            display = fitted_display(display, probe.exposed().light, expect.pixels)
+        attempt = replace(self._played(plain, setup.as_display(display.panel)), display=display)
+        return self._compared(plain, attempt, expect) if expect else attempt
 
     def _played(self, choice: Choice, setup: Setup) -> Attempt:
         """The last pass stands if this one would be the same."""
         known, reading = self._known, choice.best
-        root_causes, has_picture = _root_causes(reading, setup, known)
+        root_causes, has_picture = _root_causes(choice, setup, known)
         orders = [tie.order for tie in sampling.ties(reading)]
         plan = setup.target.panel or str(setup.target), setup.wires, orders, has_picture
         if not self._last or self._last[0] != plan:
@@ -130,6 +169,7 @@ class Attempts:
 
     def _compared(self, choice: Choice, attempt: Attempt, expect: Expected) -> Attempt:
         from ..picture.compare import compare
+        from ..picture.images import for_panel
 
         if not (exposure := attempt.done.exposure):  # it cannot pass unseen
             errors = (replace(cause, severity=Severity.ERROR) for cause in attempt.causes)
@@ -138,11 +178,14 @@ class Attempts:
         # Where the overlaid pictures make up the image, it is no enlarged copy of one of them.
         leds = attempt.overlaid * exposure.panel.width * exposure.panel.height
         lacks_rows = attempt.overlaid > 1 and prod(expect.size) == leds
+        if attempt.display and for_panel(expect.pixels, exposure.panel) is None:
+            fit = None
         if not fit or (lacks_rows and not fit.is_good):
             mismatch = no_layout(exposure.panel, expect, attempt.overlaid)
             mismatch = mismatch if choice.best.lanes else no_lanes(exposure.panel)
             return replace(attempt, causes=(*attempt.causes, mismatch))
-        attempt = self._played(choice, fit.setup)
+        if fit.setup != attempt.setup:
+            attempt = self._played(choice, fit.setup)
         assert attempt.done.exposure
         panel, exposed = attempt.done.exposure.panel, attempt.done.exposure.exposed()
         unprobed = unprobed_lanes(choice.best, fit.setup, self._known)
@@ -153,15 +196,17 @@ class Attempts:
         return replace(attempt, causes=(*attempt.causes, *more), fit=fit, comparison=comparison)
 
 
-def _root_causes(reading: Reading, setup: Setup, known: Known) -> tuple[tuple[Finding, ...], bool]:
+def _root_causes(choice: Choice, setup: Setup, known: Known) -> tuple[tuple[Finding, ...], bool]:
     """The faults that explain most other findings, and whether a picture can still be true."""
     columns, panel, request = setup.target.columns, setup.target.panel, known.request
+    reading = choice.best
     assert columns
     if causes.is_pwm_protocol(reading):
         return (causes.pwm_protocol(reading, columns.pins[Role.LATCH].name),), False
     found = [causes.panel_mismatch(reading, known)] if known.panel else []
+    found += [causes.clock_latch_swapped(reading, known)] if choice.is_crossed else []
     # One-colour modules are made so, and no HUB75 panel is.
-    if reading.enable_is_inverted and panel and (known.panel or len(panel.lanes) >= 3):
+    if reading.enable_is_inverted and panel and (known.panel or len(panel.data_ports) >= 3):
         found.append(causes.enable_inverted(known))
     bits = columns.used if known.panel or request.chain else None
     lost = sampling.undersampled(reading, columns.pins[Role.CLOCK].name, bits)

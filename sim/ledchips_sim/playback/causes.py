@@ -1,5 +1,6 @@
 """Faults that show in how the traffic is made, and in no single edge."""
 
+import shlex
 from collections.abc import Mapping
 
 import numpy as np
@@ -9,11 +10,12 @@ from ledchips.panel import FOLDS, Panel, RowScheme
 from ..capture.channels import Wire
 from ..detection.measure import distinct
 from ..detection.reading import Reading
-from ..detection.request import ENABLE, LANES, LATCH, ROW_CHIP, Known
+from ..detection.request import CLOCK, ENABLE, LANES, LATCH, ROW_CHIP, Known
 from ..detection.score import MOST_UNDER_A_LATCH, PROOF_WORDS
 from ..picture.exposure import Exposure
 from ..picture.view import rows_text
-from ..rules.findings import Finding, Severity
+from ..rules.findings import Finding
+from ..rules.mistakes import HINTS, cause
 from .stand_ins import row_chip
 
 _PWM_WORDS = 8
@@ -22,10 +24,6 @@ _PWM_COMMANDS = 6
 _WORDS_A_ROW = 4
 """With so many for each row, and `_FEWEST_WORDS`, a line that has not moved is not just late."""
 _FEWEST_WORDS = 24
-
-
-def cause(rule: str, pin: str, hint: str, severity: Severity = Severity.WARNING) -> Finding:
-    return Finding(rule=rule, severity=severity, pin=pin, count=1, hint=hint)
 
 
 def is_pwm_protocol(reading: Reading) -> bool:
@@ -61,25 +59,38 @@ def enable_inverted(known: Known) -> Finding:
     return cause("enable_inverted", ENABLE, f"{seen} {lit}; invert it in the controller ({mend})")
 
 
+def clock_latch_swapped(reading: Reading, known: Known) -> Finding:
+    """For channels that were taken by how they move, against their names."""
+    pair = {known.port(role): reading.wires[role] for role in (CLOCK, LATCH)}
+    clock, latch = map(known.channels.spelled, pair.values())
+    hint = (
+        f"{clock} moves as the clock does, and {latch} as the latch; {HINTS['clock_latch_swapped']}"
+        ". The words are as if that were done. If only the probes are crossed, give "
+        f"{shlex.join(known.channels.options(pair))}"
+    )
+    return cause("clock_latch_swapped", ",".join(pair), hint)
+
+
 def panel_mismatch(reading: Reading, known: Known) -> Finding | None:
     panel, target, framing, scan = known.panel, known.target, reading.framing, reading.scan
     assert panel and target and target.columns
-    fits = panel.lane_width <= framing.word_length <= target.columns.width
-    fits |= framing.word_length - framing.dummies == panel.lane_width
+    fits = target.columns.needed <= framing.word_length <= target.columns.width
+    fits |= framing.word_length - framing.dummies == panel.word_bits
     is_proven = (
         framing.usual_words >= max(PROOF_WORDS, len(framing.word_lengths) * 0.6)
         and framing.word_length > 3
     )
-    bits = framing.word_length if is_proven and not fits else panel.lane_width
+    fits |= panel.is_mapped and not panel.row_ports  # `latch_count` has the better hints there
+    bits = framing.word_length if is_proven and not fits else panel.word_bits
     scheme, rows = named, _ = scheme_of(panel), panel.rows
-    if scan and scan.goes_round and not _has_stuck_line(reading, panel):
+    if scan and scan.goes_round and not panel.select and not _has_stuck_line(reading, panel):
         scheme, rows = scan.scheme, scan.rows
-    facts = [f"{bits} clocks a word, not {panel.lane_width}"] * (bits != panel.lane_width)
+    facts = [f"{bits} clocks a word, not {panel.word_bits}"] * (bits != panel.word_bits)
     facts += [f"{rows} scan rows, not {panel.rows}"] * (rows != panel.rows)
-    facts += [f"rows from {_phrase(scheme)}, not {_phrase(named)}"] * (scheme != named)
+    facts += [f"rows from {_phrase(scheme)}, not {_phrase(named)}"] if scheme != named else []
     if not facts:
         return None
-    pins = [LATCH] * (bits != panel.lane_width)
+    pins = [LATCH] * (bits != panel.word_bits)
     pins += panel.row_ports * ((scheme, rows) != (named, panel.rows))
     mend = _fitting(panel, bits, rows, scheme)
     missing = [line for line in panel.row_ports if line not in reading.wires]
@@ -101,7 +112,7 @@ def _has_stuck_line(reading: Reading, panel: Panel) -> bool:
 
 
 def scheme_of(panel: Panel) -> str:
-    return ROW_CHIP if panel.row_part else panel.row_scheme
+    return "select" if panel.select else ROW_CHIP if panel.row_part else panel.row_scheme
 
 
 def _phrase(scheme: str) -> str:
@@ -111,6 +122,11 @@ def _phrase(scheme: str) -> str:
 def _fitting(panel: Panel, bits: int, rows: int, scheme: str) -> str:
     if tuple(lane.port for lane in panel.lanes) != LANES[:6]:
         return "mend the panel's description, or leave it out and use --save-panel"
+    if (bits, rows) == (len(panel.lanes) * panel.lane_width, panel.rows):
+        return (
+            f"if all {len(panel.lanes)} lanes are on one wire, as PxMatrix has them, leave out "
+            f"--panel and give --expect; or else that is --panel hub75-{bits}x{2 * rows}"
+        )
     rows_name = row_chip().module if scheme == ROW_CHIP else scheme
     suffix = "" if scheme == RowScheme.BINARY else f"-{rows_name}"
     plain = f"that is --panel hub75-{bits}x{2 * rows}{suffix}"

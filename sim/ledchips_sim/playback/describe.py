@@ -20,6 +20,8 @@ from .stand_ins import likeliest_part
 
 __all__ = ["Detected"]
 
+_PXMATRIX_STEP = 6 * 32
+"""Six lanes of modules that are 32 LEDs wide."""
 _WITHOUT = {
     Role.ENABLE: "the outputs are taken as always enabled",
     Role.CONFIG_CLOCK: "the register is taken as never programmed",
@@ -51,6 +53,8 @@ class Detected:
     """What traffic cannot tell, and what was assumed instead."""
     sure: bool = True
     """False if the replay has `doubts`."""
+    digits: int | None = None
+    """How many, if the LEDs are seven-segment digits."""
 
 
 def unused(attempt: Attempt, known: Known) -> list[str]:
@@ -89,7 +93,9 @@ class Description:
         # The evidence speaks of the enable as it was probed.
         probed = {role: wire for role, wire in reading.wires.items() if role == ENABLE}
         self._habits = tell.habits(choice, known, self._wires | probed)
-        self._fits_image = bool(fit and fit.is_good)
+        display = attempt.display
+        self._fits_image = display.is_fitted if display else bool(fit and fit.is_good)
+        self._is_early = any(each.rule == "latch_in_mid_word" for each in findings)
         self.lanes_are_guessed = lanes_are_guessed(reading, setup, known)
 
         aliases = known.channels.capture.aliases
@@ -120,12 +126,13 @@ class Description:
         if not (like and columns):
             return None
         fold = next(iter(self._setup.arrangement.folds if self._setup.arrangement else ()), None)
+        framing = self._reading.framing
         return Detected(
             family=like.family.value,
             like=like.name,
-            clocks=self._reading.framing.word_length,
+            clocks=columns.used if framing.is_tied else framing.word_length,
             chain=columns.cascade.length,
-            lanes=columns.lanes,
+            lanes=len(panel.lanes) if panel else columns.lanes,
             rows=panel.rows if panel else None,
             row_scheme=scheme_of(panel) if panel else None,
             width=panel.width if panel else None,
@@ -135,6 +142,7 @@ class Description:
             evidence=dict(self._evidence(like.name)),
             unknown=tuple(self._assumptions(panel)) if panel and self._attempt.has_picture else (),
             sure=not self.doubts,
+            digits=panel.height if panel and panel.digits else None,
         )
 
     def _evidence(self, like: str) -> Iterator[tuple[str, str]]:
@@ -151,7 +159,9 @@ class Description:
                 "width",
                 f"{clocks - dummies}, as the first {dummies} of {clocks} clocks fall off the end",
             )
-        if self._fit and known.request.fold is None:
+        if display := self._attempt.display:
+            yield from display.evidence
+        elif self._fit and known.request.fold is None:
             how = "has the image's size; no known layout fits it"
             yield (
                 "layout",
@@ -160,7 +170,7 @@ class Description:
 
     def _latch(self) -> str:
         framing = self._reading.framing
-        like = likeliest_part(framing, widest=False)
+        like = self._setup.like or likeliest_part(self._reading, widest=False)
         if is_pwm_protocol(self._reading):
             return "only to list the words, as this protocol is no known part's"
         if like.commands:
@@ -169,6 +179,12 @@ class Description:
             )
             lengths = f"{', '.join(map(str, some))} or {last}" if some else last
             return f"the latch is high over {lengths} clocks, as for commands"
+        if framing.is_tied:
+            return "the latch rises with each clock"
+        if like.family is Family.EDGE and not (framing.idles_high or framing.pulse_length):
+            return "it has a clear"
+        if like.family is Family.EDGE and 0 < framing.pulse_length < framing.word_length:
+            return f"the latch rises before the last {framing.pulse_length} of a word's clocks"
         if like.family is Family.EDGE:
             return "the latch is high between the words, and rises after each"
         if not framing.pulse_length:
@@ -177,6 +193,9 @@ class Description:
 
     def _assumptions(self, panel: Panel) -> Iterator[str]:
         reading, known, fit = self._reading, self._known, self._fit
+        if self._attempt.display:
+            yield from self._attempt.display.assumed
+            return
         yield from self._lane_order(panel)
         if not reading.lanes:
             yield f"no channel moves as a lane does, so {len(panel.lanes)} dark are assumed"
@@ -212,6 +231,11 @@ class Description:
             )
         if reading.enable_is_inverted and len(panel.lanes) == 1 and not fit:
             yield "one lane that is lit while the enable is high may be a P10; try --panel p10"
+        if len(panel.lanes) == 1 and panel.rows > 1 and not (fit or panel.width % _PXMATRIX_STEP):
+            yield (
+                "so long a lane may be six on one wire, as PxMatrix has them; "
+                "if the picture comes in parts, give --expect"
+            )
         if known.request.fold is None and not fit:
             yield (
                 "traffic cannot tell a plain panel from a folded one or a wall, so plain is "
@@ -250,11 +274,11 @@ class Description:
         target, framing, has_cause = (
             self._setup.target,
             self._reading.framing,
-            bool(self._attempt.causes),
+            bool(self._attempt.causes) or self._is_early,
         )
         if self._setup.like or not target.columns:
             return
-        if target.panel and not target.panel.row_part and not has_cause:
+        if target.panel and not (target.panel.row_part or target.panel.select or has_cause):
             for line in self._spare_lines(moving=True)[:1]:
                 name = self._known.channels.spelled(line)
                 yield f"{name} may be one more address line; is the panel taller?"
@@ -262,7 +286,7 @@ class Description:
             if not self._reading.guessed.isdisjoint(roles):
                 yield f"taken by how it moves: the {what}, {habit}"
         yield from self._lane_order(target.panel) if target.panel else ()
-        like = likeliest_part(framing, widest=False)
+        like = likeliest_part(self._reading, widest=False)
         suggests = like.commands or (framing.idles_high and not target.panel)
         is_proven = framing.usual_words > max(1, len(framing.word_lengths) / 2) and not has_cause
         if is_proven and suggests and like.family is not target.columns.datasheet.family:

@@ -13,8 +13,8 @@ from ..picture.exposure import Exposed
 from ..picture.layouts import Arrangement
 from ..picture.light import in_sent_order
 from ..rules.findings import Finding, Severity
+from ..rules.mistakes import cause
 from ..signals.names import split_index
-from .causes import cause
 from .setup import Setup
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ class Fitted:
 def lanes_are_guessed(reading: Reading, setup: Setup, known: Known) -> bool:
     """Whether no name says which lane is red, as that of a vector's bit does not."""
     panel = setup.target.panel
-    if not panel or len(panel.lanes) == 1:
+    if not panel or len(panel.data_ports) == 1 or panel.is_mapped:
         return False
     names = [wire.channel for role, wire in reading.lanes.items() if role not in known.wires]
     vectors = {split_index(name)[0] for name in names if name}
@@ -75,7 +75,7 @@ def fitted(
     """None if no layout of the panel has the image's size."""
     # Not before they are needed, as they import Pillow.
     from ..picture.explain import explain
-    from ..picture.fit import best_fit
+    from ..picture.fit import best_fit, one_wire_fit
     from ..picture.images import unscaled
     from ..picture.match import Match
 
@@ -87,6 +87,9 @@ def fitted(
     unordered = any_lines and bool(scan and not scan.in_order)
     if setup.arrangement and known.request.fold is None:
         fit = best_fit(panel, seen, exposed, image, unprobed, unordered=unordered)
+        if len(panel.lanes) == 1 and scan and (fit is None or fit.wrong):
+            shared = one_wire_fit(panel, seen, exposed, image, unordered=unordered)
+            fit = shared if shared and (fit is None or shared.is_good) else fit
         if fit is None:
             return None
         # Lanes that were taken as dark but should be lit would hide the order of the others.
@@ -127,7 +130,7 @@ def no_lanes(panel: Panel) -> Finding:
         "no channel moves as data does, so the picture is taken as dark; probe the lanes, "
         "or if they stay at one level, list their channels with --map lanes="
     )
-    pins = ",".join(lane.port for lane in panel.lanes)
+    pins = ",".join(panel.data_ports)
     return cause("picture_differs", pins, hint, Severity.ERROR)
 
 
@@ -155,7 +158,7 @@ def unusual_layout(layout: Arrangement | None, unprobed: Sequence[int]) -> Itera
     mend = "or, if the panel really is so, keep it with --save-panel and name that file"
     if layout.low_is_lit:
         hint = f"the picture is the image only if a low lane is lit; invert the data, {mend}"
-        yield cause("data_inverted", ",".join(lane.port for lane in lanes), hint)
+        yield cause("data_inverted", ",".join({lane.port: 0 for lane in lanes}), hint)
     if layout.is_backwards:
         hint = (
             f"the picture is the image only if scan row 0 is the last; count the other way, {mend}"

@@ -86,6 +86,7 @@ def play(
         waive=waive | {"missing_init"} if stands_in else waive,
         limits=options.limits,
         also_time=[limit.interval for part in column_parts() for limit in part.limits if stands_in],
+        tied=[port for port, wire in setup.wires.items() if not wire.channel],
         narrow=sampling.narrow_ports(reading, setup) if reading else (),
     )
     orders = [tie.order for tie in sampling.ties(reading)] if reading else []

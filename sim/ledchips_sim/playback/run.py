@@ -112,16 +112,19 @@ def replay(
         raise question.after(request.command()) from None
     choice, setup, done, findings = attempt.choice, attempt.setup, attempt.done, attempt.findings()
     undrawn: tuple[str, ...] = ()
-    if picture and choice and attempt.has_picture and not setup.target.panel:
-        if target and not choice.best.scan:
-            raise InputError(NO_PANEL)
+    if choice and attempt.has_picture and not setup.target.panel:
         try:
-            drawn = attempts.drawn(choice)
+            as_a_row = picture and bool(not target or choice.best.scan)
+            drawn = attempts.drawn(choice, as_a_row=as_a_row) or attempt
         except InputError as refusal:  # asking for a picture must not cost the findings
             undrawn = (f"the chain cannot be drawn: {refusal}",)
+        if picture and drawn is attempt and not undrawn:
+            raise InputError(NO_PANEL)
     view = View(drawn.done.exposure) if drawn.done.exposure else None
     description = Description(choice, attempt, known, findings) if choice else None
     notes = _notes(known, attempt, description, findings, view if drawn is attempt else None)
+    if drawn.display and target:  # a named chain has no `detected` to say these
+        notes += (f"the words are for this {drawn.setup.target}", *drawn.display.assumed)
     notes += undrawn
     for remark in notes if note else ():
         assert note
@@ -178,6 +181,7 @@ def _notes(
         notes.append("the sample rate is inferred from the times; --sample-rate sets it")
     # A cause that was named accounts for a picture that is lacking.
     explained = rules & {"address_stuck", "panel_mismatch", "undersampled", "missing_init"}
+    explained |= rules & {"never_lit", "latch_in_mid_word", "clock_latch_swapped", "clocks_tied"}
     return (*notes, *attempt.done.notes, *(view.notes if view and not explained else ()))
 
 

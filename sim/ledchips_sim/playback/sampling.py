@@ -26,10 +26,10 @@ from ..detection.request import CLOCK, ENABLE, LATCH, ROW_LINES
 from ..detection.sample import HEAD, Marks, Wave
 from ..detection.score import FEWEST_CLOCKS, PROOF_WORDS
 from ..rules.findings import Finding, Severity
+from ..rules.mistakes import cause
 from ..signals.order import Order
 from ..signals.settle import ONE_SAMPLE
 from ..signals.trace import Times
-from .causes import cause
 from .setup import Setup
 
 _SAMPLES_A_CLOCK = 5

@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 
 from ledchips import MAX_CHAIN, Datasheet, InputError, Lane, Role, RowScheme, find_part
 from ledchips.panel import Panel, find_fold
-from ledchips.panel.description import MAX_CHIPS, MAX_ROWS, chips_for
+from ledchips.panel.checks import MAX_CHIPS, MAX_ROWS
+from ledchips.panel.description import chips_for
 from ledchips.panel.lanes import COLORS
 
 from ..capture.channels import Wire
 from ..detection.reading import Reading
 from ..detection.request import (
+    CLEAR,
     CLOCK,
     DATA,
     ENABLE,
@@ -23,6 +25,7 @@ from ..detection.request import (
 )
 from ..models.history import EVER
 from ..picture.layouts import Arrangement, refolded
+from ..signals.names import Kind
 from ..signals.target import Target
 from . import causes
 from .stand_ins import likeliest_part, row_chip, stand_in
@@ -69,6 +72,13 @@ class Setup:
         serial_out = reading.wires.get(SERIAL_OUT) if reading and self.like else None
         return self.wires | ({SERIAL_OUT: serial_out} if serial_out else {})
 
+    def as_display(self, panel: Panel) -> "Setup":
+        """The same chain and channels, with these LEDs on it."""
+        ports, target = ports_by_role(self.target), Target.of_panel(panel)
+        wires = {role: self.connected[p] for role, p in ports.items() if p in self.connected}
+        wires[LANES[0]] = wires[DATA]
+        return replace(self, target=target, connected=_by_port(wires, target))
+
     def arranged(self, arrangement: Arrangement) -> "Setup":
         return replace(self, target=Target.of_panel(arrangement.panel), arrangement=arrangement)
 
@@ -78,18 +88,24 @@ def set_up(
     known: Known,
     *,
     as_panel: bool = False,
+    whole_word: bool = False,
     image_size: tuple[int, int] | None = None,
     rows: int | None = None,
 ) -> Setup:
-    """`as_panel` makes one even of a chain. `rows` is their number, if the lines do not show it."""
+    """`as_panel` makes one even of a chain. `rows` is their number, if the lines do not show it.
+
+    With `whole_word`, a chip that was named alone is in as long a chain as the words need.
+    """
     target, request, framing, lanes = known.target, known.request, reading.framing, reading.lanes
     moving = [wire for wire in lanes.values() if reading.sample[wire].moves]
     is_wide = len(moving) > 1 or (len(lanes) > 1 and bool(reading.scan))
     # Any one lane will do as a chain's data, or as a panel's first lane.
     lone = [*moving, *lanes.values()][:1]
     wires = {role: wire for role in (DATA, LANES[0]) for wire in lone} | dict(reading.wires)
+    if whole_word and target and not request.chain:
+        target = target if framing.word_length <= target.chains[0].width else None
     if target and (target.panel or not (is_wide or as_panel)):
-        if target.panel and len(target.panel.lanes) > 1 and DATA not in lanes:
+        if target.panel and len(target.panel.data_ports) > 1 and DATA not in lanes:
             wires = dict(reading.wires)
         may_lack = bool(target.panel and causes.panel_mismatch(reading, known))
         return _checked(Setup(target, _by_port(wires, target)), known, may_lack=may_lack)
@@ -98,10 +114,13 @@ def set_up(
 
     _refuse_no_words(reading, known)
     is_panel = any((as_panel, request.fold is not None, request.rows, reading.scan, len(lanes) > 1))
-    like = likeliest_part(framing, widest=is_panel, plain=causes.is_pwm_protocol(reading))
+    plain = causes.is_pwm_protocol(reading)
+    like = likeliest_part(reading, widest=is_panel, plain=plain, has_clear=_clears(reading, known))
     like, part = (find_part(request.chip),) * 2 if request.chip else (like, stand_in(like))
     dummies = framing.dummies * (is_panel and not request.chain)
     bits = request.chain * part.width if request.chain else framing.word_length - dummies
+    if framing.is_tied and not request.chain:  # the latch cannot tell where a word ends
+        bits = part.width * max(1, round(framing.burst_length / part.width))
     if bits > part.width * min(MAX_CHAIN, MAX_CHIPS // max(len(lanes), 1)) and not request.chain:
         raise InputError(
             f"words of {bits:,} clocks are too long for LED chips, so this looks like another bus; "
@@ -137,6 +156,15 @@ def set_up_rows_alone(known: Known) -> Setup:
         if free:
             wires[port] = Wire(free[0])
     return _checked(Setup(target, wires), known)
+
+
+def _clears(reading: Reading, known: Known) -> bool:
+    """Whether a channel is ever low that is surely a clear: `clr` may be anything's."""
+    if not (wire := reading.wires.get(CLEAR)) or not wire.channel:
+        return False
+    hints, wave = known.channels.names.hints[wire.channel], reading.sample[wire]
+    is_sure = CLEAR in known.wires or any(h.kind is Kind.CLEAR and not h.tier for h in hints)
+    return is_sure and (wave.moves or not wave.first)
 
 
 def _by_port(wires: Mapping[str, Wire], target: Target) -> dict[str, Wire]:

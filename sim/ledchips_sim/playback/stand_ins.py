@@ -9,8 +9,11 @@ from ledchips import Datasheet, Family
 from ledchips.chips import parts
 from ledchips.datasheet import Interval
 
-from ..detection.measure import Framing
+from ..detection.measure import MOSTLY, Framing, median
+from ..detection.reading import Reading
 from ..detection.request import PORTS
+from ..detection.score import dark_at
+from ..rules.early_latch import IDLE
 from ..rules.limits import surely_below
 
 
@@ -22,13 +25,17 @@ def row_chip() -> Datasheet:
     return next(part for part in parts() if not part.family.drives_columns)
 
 
+def _is_written(part: Datasheet, framing: Framing) -> bool:
+    assert part.commands
+    writes = [write.length for write in part.commands.writes]
+    return bool(np.isin(writes, framing.pulse_lengths).all())
+
+
 def _takes_commands(part: Datasheet, framing: Framing) -> bool:
     """Whether the latch pulses are this part's register writes, or its own way to latch."""
     if not (commands := part.commands):
         return False
-    writes = [write.length for write in commands.writes]
-    is_written = bool(np.isin(writes, framing.pulse_lengths).all())
-    if is_written:
+    if _is_written(part, framing):
         return framing.pulse_length in (*commands.latch, *commands.latch_once_ready)
     return framing.pulse_length > 1 and framing.pulse_length in commands.latch
 
@@ -42,10 +49,26 @@ def _ignored(part: Datasheet, framing: Framing) -> int:
     )
 
 
-def likeliest_part(framing: Framing, *, widest: bool, plain: bool = False) -> Datasheet:
+def _is_early(reading: Reading) -> bool:
+    """Whether the latch rises before each word's last clocks, and no blanking makes that safe."""
+    framing = reading.framing
+    if not framing.pulse_length or framing.pauses < MOSTLY:
+        return False
+    is_idle = median(framing.latch.widths) > (framing.pulse_length + IDLE) * framing.clock.period
+    return is_idle or not reading.enable or dark_at(reading.enable, framing.latch.rises) < MOSTLY
+
+
+def likeliest_part(
+    reading: Reading, *, widest: bool, plain: bool = False, has_clear: bool = False
+) -> Datasheet:
     """A part of the family that the latch suggests; or a `plain` one, which takes no commands."""
-    family = Family.EDGE if framing.idles_high else Family.TRANSPARENT
+    framing, is_edge = reading.framing, reading.framing.idles_high
     fitting = [part for part in column_parts() if _takes_commands(part, framing) and not plain]
+    if not reading.scan and len(reading.lanes) <= 1:
+        # On a single chain, a latch over some clocks is far likelier a mistake than a command.
+        fitting = [part for part in fitting if _is_written(part, framing)]
+        is_edge |= framing.is_tied or _is_early(reading) or (has_clear and not framing.pulse_length)
+    family = Family.EDGE if is_edge else Family.TRANSPARENT
     fitting = fitting or [p for p in column_parts() if p.family is family and not p.limits_from]
 
     def rank(part: Datasheet) -> tuple[float, ...]:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import IO, overload
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ledchips import InputError
 
@@ -48,9 +49,16 @@ class Words(Sequence[Word]):
     def drop_first(self) -> None:
         self._first += 1
 
-    def _read(self, start: int, count: int) -> list[Word]:
+    def last(self, most: int) -> tuple[Times, Packed]:
+        records = self._records(max(0, len(self) - most), most)
+        return records["time"], records["word"]
+
+    def _records(self, start: int, count: int) -> NDArray[np.void]:
         self._file.seek((self._first + start) * self._record.itemsize)
-        records = np.frombuffer(self._file.read(count * self._record.itemsize), self._record)
+        return np.frombuffer(self._file.read(count * self._record.itemsize), self._record)
+
+    def _read(self, start: int, count: int) -> list[Word]:
+        records = self._records(start, count)
         times = records["time"].tolist()
         return [
             Word(time / 1000, as_int(word))

@@ -1,6 +1,6 @@
 """Which findings merely follow from another."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from .findings import IMAGE_RULES, Finding, Severity, in_order
@@ -12,13 +12,20 @@ _ROW_CHIP = (
 )
 _WORDS = "latch_count clock_while_transparent enabled_before_latch ignored_command"
 _IMAGE = " ".join(IMAGE_RULES)
-_TRAFFIC = (
-    f"{_WORDS} {_ROWS} {_IMAGE} flicker missing_init address_stuck enable_inverted panel_mismatch"
-)
+MISPLACED = f"{_ROWS} {_IMAGE} flicker"
+"""What follows when bits land on the wrong outputs."""
+_GARBLED = f"{_WORDS} {MISPLACED} panel_mismatch"
+_TRAFFIC = f"{_GARBLED} missing_init address_stuck enable_inverted latch_in_mid_word never_lit"
+_LATCH = "latch_hold latch_setup latch_on_clock_edge"
+_LATCH_PULSE = "latch_width latch_gap"
 
 REPLACES = {
     "pwm_protocol": f"{_TRAFFIC} undersampled spike",
-    "undersampled": f"{_TRAFFIC} {_ROW_CHIP} spike data_on_clock_edge",
+    "undersampled": f"{_TRAFFIC} {_ROW_CHIP} spike data_on_clock_edge clock_latch_swapped",
+    "clock_latch_swapped": f"{_GARBLED} {_LATCH} {_LATCH_PULSE} missing_init latch_in_mid_word",
+    "clocks_tied": f"{_GARBLED} {_LATCH} {_LATCH_PULSE}",
+    "latch_in_mid_word": f"{_GARBLED} {_LATCH}",
+    "never_lit": f"{_IMAGE} enabled_before_latch address_stuck",
     "panel_mismatch": f"latch_count address_stuck flicker {_ROWS} {_ROW_CHIP} {_IMAGE}",
     "enable_inverted": (
         f"enable_width enable_gap clock_while_transparent enabled_before_latch {_ROWS} {_IMAGE}"
@@ -29,11 +36,13 @@ REPLACES = {
 """Each cause, with the rules in whose place it is reported."""
 
 
-def only_causes(findings: Iterable[Finding], waived: Iterable[str]) -> list[Finding]:
-    """A cause that takes the place of an error is an error."""
+def only_causes(
+    findings: Iterable[Finding], waived: Iterable[str], also: Mapping[str, str]
+) -> list[Finding]:
+    """A cause that takes the place of an error is an error. `also` adds to `REPLACES`."""
     skip = set(waived)
     kept = [finding for finding in findings if finding.rule not in skip]
-    for cause, rules in REPLACES.items():
+    for cause, rules in {**REPLACES, **also}.items():
         if any(finding.rule == cause for finding in kept):
             effects = [finding for finding in kept if finding.rule in rules.split()]
             if cause == "undersampled":

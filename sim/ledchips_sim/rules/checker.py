@@ -59,31 +59,27 @@ class Rules:
         limits: Mapping[str, float] | None = None,
         also_time: Iterable[Interval] = (),
         narrow: Iterable[str] = (),
+        tied: Iterable[str] = (),
     ) -> None:
         """The columns' intervals in `also_time` are measured, though nothing limits them.
 
-        The `narrow` inputs have real pulses that are one sample wide.
+        The `narrow` inputs have real pulses one sample wide, and the `tied` ones are constants.
         """
         self._narrow = set(narrow)
         self.waived = check_waivers(waive)
         chosen = {**(target.panel.limits if target.panel else {}), **check_limits(limits or {})}
         self._limits = [
-            (
-                chains,
-                ChipLimits(
-                    chains, chosen, sample_period_ps, also_time if chains is target.columns else ()
-                ),
-            )
+            (chains, ChipLimits(chains, part, chosen, sample_period_ps, timed))
             for chains in target.chains
+            for part in dict.fromkeys(chains.parts)
+            for timed in [also_time if chains is target.columns else ()]
         ]
         in_force = {interval.rule for _, each in self._limits for interval in each.intervals}
         for rule in sorted((limits or {}).keys() - in_force):
             raise InputError(f"nothing in {target} has the pins of {rule}; drop that limit")
         pins = [target.pin(name) for name in target.inputs]
         self._signals = SignalRules(pins, sample_period_ps, period_is_sure)
-        self._columns = (
-            ColumnRules(target, is_sampled=bool(sample_period_ps)) if target.columns else None
-        )
+        self._columns = ColumnRules(target, sample_period_ps, tied) if target.columns else None
         self._rows = RowRules(target) if target.rows or target.panel else None
         self._bursts = BurstRules(target.rows) if target.rows else None
         self._tally = Tally()
@@ -131,10 +127,10 @@ class Rules:
         is_narrow = 10 * sum(spikes) > self._clock_edges > 100
         if narrow := self._narrow.union([self._clock.name] * is_narrow):
             found = [_beside_real(f, narrow) if f.rule == "spike" else f for f in found]
+        replaces: dict[str, str] = {}
         if self._columns:
-            found = [f for f in found if f.rule not in self._columns.excused]
-            found += self._columns.words.findings(self._columns.partial_word)
-        return only_causes(found, self.waived)
+            found, replaces = self._columns.concluded(found, goes_on=goes_on)
+        return only_causes(found, self.waived, replaces)
 
     @property
     def word_lengths(self) -> Counter[int]:
@@ -147,9 +143,11 @@ class Rules:
 
     def shortest_ps(self, chains: Chains) -> dict[Interval, int]:
         """Of each interval that was measured and came about."""
-        (limits,) = (limits for each, limits in self._limits if each.pins == chains.pins)
         return {
-            key: limits.shortest_ps[key] for key in limits.intervals if key in limits.shortest_ps
+            key: limits.shortest_ps[key]
+            for each, limits in self._limits
+            for key in limits.intervals
+            if each.pins == chains.pins and key in limits.shortest_ps
         }
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import zip_longest
 
 from ledchips import intervals
-from ledchips.datasheet import Interval, Limit
+from ledchips.datasheet import Datasheet, Interval, Limit, Role
 from ledchips.limits import limits_in_force
 
 from ..models.played import Played
@@ -29,16 +29,19 @@ class ChipLimits:
     def __init__(
         self,
         chains: Chains,
+        part: Datasheet,
         chosen: Mapping[str, float],
         sample_period_ps: float,
         also_time: Iterable[Interval] = (),
     ) -> None:
-        pins = chains.pins
+        pins = dict(chains.pins)
+        if part is not chains.parts[0]:  # only the nearest chip takes its data from the pin
+            del pins[Role.DATA]
 
         def is_wired(interval: Interval) -> bool:
             return {interval.since.role, interval.until.role} <= pins.keys()
 
-        in_force = limits_in_force(chains.datasheet, chosen)
+        in_force = limits_in_force(part, chosen)
         in_force = [(limit, whose) for limit, whose in in_force if is_wired(limit.interval)]
         errors = {limit.interval: limit.error_ns for limit, _ in in_force}
         # Data in the clock's own sample came before or after it; a breach only if both would be.
@@ -64,10 +67,11 @@ class ChipLimits:
                     limit.error_ns or limit.safe_ns,
                     f"half the hold time, which is {whose}",
                 )
-        on_edge = Limit(_ON_EDGE, warning_ns=hold / 2)
-        self._rules.append(
-            LimitRule(on_edge, source, pins, sample_period_ps, ties_decided=decided, doubts=False)
-        )
+        if is_wired(_ON_EDGE):
+            limit = Limit(_ON_EDGE, warning_ns=hold / 2)
+            self._rules.append(
+                LimitRule(limit, source, pins, sample_period_ps, ties_decided=decided, doubts=False)
+            )
         timed = filter(is_wired, also_time)
         self._watches = {
             interval: Stopwatch(interval, pins)

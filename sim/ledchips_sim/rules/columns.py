@@ -1,5 +1,7 @@
 """Mistakes in driving a chain of column drivers."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ledchips.datasheet import ADVISED_COLORS, Commands, Edge, Role
@@ -11,15 +13,20 @@ from ..models.played import Played
 from ..models.shifter import Tape
 from ..signals.edges import Edges, Indices
 from ..signals.target import Target
+from .causes import MISPLACED
+from .early_latch import EarlyLatch
+from .findings import Finding, Severity
 from .mistakes import HINTS, mistake
+from .phase import DataPhase
 from .tally import Tally
+from .wiring import WiringRules
 from .words import WordLengths
 
 
 class ColumnRules:
-    def __init__(self, target: Target, *, is_sampled: bool) -> None:
+    def __init__(self, target: Target, sample_period_ps: float, tied: Iterable[str]) -> None:
         assert target.columns
-        self._is_sampled = is_sampled
+        self._is_sampled = bool(sample_period_ps)
         self._chains = chains = target.columns
         self._clock = chains.pins[Role.CLOCK]
         self._latch, self._enable = chains.pins[Role.LATCH], chains.pins[Role.ENABLE]
@@ -27,6 +34,11 @@ class ColumnRules:
         self.words = WordLengths(target)
         self.partial_word: int | None = None
         self._refused = self._written_since = False
+        self._wiring = WiringRules(chains, set(tied))
+        self._phase = DataPhase(chains, sample_period_ps)
+        self._early = EarlyLatch(target, sample_period_ps) if EarlyLatch.applies(target) else None
+        # Several parts are only as tidy at power-on as the worst.
+        self._resets = all(part.power_on_reset for part in {*chains.parts})
 
     def feed(self, played: Played, tally: Tally) -> None:
         edges, done, past, datasheet = (
@@ -37,10 +49,11 @@ class ColumnRules:
         )
         assert done
         self.partial_word = past.partial_word
+        for rules in self._wiring, self._phase, self._early:
+            if rules:
+                rules.feed(played)
         # A panel's traffic has no start that tells power-on from any other moment.
-        if not (
-            datasheet.power_on_reset or (played.target.panel and past.late_start_ps is not None)
-        ):
+        if not (self._resets or (played.target.panel and past.late_start_ps is not None)):
             self._check_power_on(edges, past, tally)
         if past.is_lead_in:
             self.words.skip(len(past.word_clocks))
@@ -57,8 +70,26 @@ class ColumnRules:
         elif self._model.TRANSPARENT and not datasheet.second_stage:
             self._check_ripple(edges, done.tape, tally)
 
+    def concluded(
+        self, found: list[Finding], *, goes_on: bool
+    ) -> tuple[list[Finding], dict[str, str]]:
+        """`found` with what only the whole traffic shows, and what these take the place of."""
+        found = [each for each in found if each.rule not in self._excused]
+        found += self._wiring.findings(goes_on=goes_on)
+        replaces = {}
+        on_edge = [each for each in found if each.rule == "data_on_clock_edge"]
+        is_told = any(each.severity is not Severity.UNDECIDED for each in on_edge)
+        if not is_told and (habit := self._phase.findings()):
+            found = [each for each in found if each not in on_edge] + habit
+            replaces["data_on_clock_edge"] = f"data_hold {MISPLACED}"
+        early = self._early.findings() if self._early else []
+        if any(each.rule == "latch_count" for each in early):  # a stray clock
+            replaces["latch_count"] = "clock_while_transparent enabled_before_latch"
+            return found + early, replaces
+        return found + early + self.words.findings(self.partial_word), replaces
+
     @property
-    def excused(self) -> set[str]:
+    def _excused(self) -> set[str]:
         """The rules on start-up that later traffic has shown to be no fault."""
         excuses = {
             "enabled_before_latch": self.partial_word is not None,

@@ -18,9 +18,12 @@ IMAGE_RULES = (
 TIMELESS = (
     *IMAGE_RULES,
     "address_stuck",
+    "clock_latch_swapped",
+    "clocks_tied",
     "data_inverted",
     "enable_inverted",
     "flicker",
+    "never_lit",
     "panel_mismatch",
     "pwm_protocol",
     "rows_reversed",

@@ -12,7 +12,14 @@ HINTS = {
         "the bits ripple through lit outputs; this is no 74HC595, so keep the latch low to shift"
     ),
     "data_on_clock_edge": (
-        "data moves as the clock rises, so a chip may take either bit; move it as the clock falls"
+        "data moves as the clock rises, so a chip may take either bit; move it as the clock falls "
+        "(SPI mode 0 or 3). A probe after another chip looks the same, and is no fault"
+    ),
+    "latch_in_mid_word": "wait for the last bit to go out, as until the SPI is no longer busy",
+    "clock_latch_swapped": "swap these two wires, or their pin numbers in the controller",
+    "clocks_tied": (
+        "the shift clock and the latch are one signal, so the outputs are one shift behind, and "
+        "show each bit go by; give the latch a pin of its own, and pulse it after the word"
     ),
     "latch_on_clock_edge": "it moves in the clock's own sample; sample faster to see the order",
     "missing_init": "the chips were never initialised",
@@ -47,3 +54,8 @@ def mistake(
     severity = Severity.WARNING if decided else Severity.UNDECIDED
     hint = hint or HINTS[rule]
     return Finding(rule=rule, severity=severity, pin=pin.name, limit=limit, unit=unit, hint=hint)
+
+
+def cause(rule: str, pin: str, hint: str, severity: Severity = Severity.WARNING) -> Finding:
+    """One that is true of the traffic as a whole."""
+    return Finding(rule=rule, severity=severity, pin=pin, count=1, hint=hint)

@@ -14,6 +14,9 @@ from .tally import Tally
 
 _UNSELECTED = "columns are lit while the row lines select no row; check the rows and their scheme"
 _SEVERAL = "turn the last row off before the next one on, or blank the columns meanwhile"
+_SEVERAL_BITS = (
+    "select one row or digit in each word; if the words do, check the panel's select and select_on"
+)
 
 
 class RowRules:
@@ -21,6 +24,8 @@ class RowRules:
         if target.rows:
             pins = target.rows.pins
             self._pins = RowPins(target.pin(), pins[Role.CLOCK], pins[Role.DATA])
+        elif target.panel and target.panel.select:
+            self._pins = RowPins(target.pin(target.panel.data_ports[0]), target.pin(), target.pin())
         else:
             assert target.panel
             self._pins = RowPins.of(target, target.panel)
@@ -28,7 +33,8 @@ class RowRules:
         self._is_chip = bool(target.rows)
         # With these, selecting no row is a way to blank the panel.
         scheme = target.panel.row_scheme if target.panel else None
-        self._may_blank = scheme in (RowScheme.DIRECT, RowScheme.SM5266)
+        self._by_word = bool(target.panel and target.panel.select)
+        self._may_blank = self._by_word or scheme in (RowScheme.DIRECT, RowScheme.SM5266)
         self._all = target.pin(*target.panel.row_ports) if target.panel else self._pins.clock
 
     def feed(self, played: Played, tally: Tally) -> None:
@@ -40,6 +46,8 @@ class RowRules:
         if not self._is_chip:  # a scheme may have a way of its own to turn the rows off meanwhile
             ghosts &= (on[1:] > 0) & (rows.values[1:] != rows.values[:-1]).any(axis=1)
             ghosts &= on[:-1] > 0
+        if self._by_word:  # the columns change with the rows, so no row shows another's
+            ghosts[:] = False
         template = mistake("row_change_while_lit", pins.clock if self._is_chip else self._all)
         tally.add(template, edges.times[moves[ghosts]])
         if not self._is_chip:
@@ -47,9 +55,11 @@ class RowRules:
 
         lights = lit.where[lit.values[1:] & ~lit.values[:-1]]
         instants = union(moves[lit.at(moves)], lights)
+        if self._by_word:  # what the chips power up with is no word of the controller's
+            instants = instants[instants >= played.past.shown_from]
         count = on[np.searchsorted(moves, instants, "right")]
         times = edges.times[instants]
-        hint = None if self._shifted else _SEVERAL
+        hint = None if self._shifted else _SEVERAL_BITS if self._by_word else _SEVERAL
         several = mistake(
             "multiple_rows",
             pins.data if self._shifted else pins.lines,

@@ -65,8 +65,7 @@ class WordLengths:
         misfits = {
             n: cases
             for n, cases in seen.items()
-            if n < chains.used
-            or (n > chains.width and (n in steady or not self._target.panel))
+            if n < chains.needed or (n > chains.width and (n in steady or not self._target.panel))
         }
         if not misfits:
             return []
@@ -89,7 +88,7 @@ class WordLengths:
         return [
             replace(
                 template,
-                limit=chains.used,
+                limit=chains.needed,
                 measured=usual,
                 count=count,
                 time_ns=misfits[usual].first / 1000,
@@ -102,8 +101,14 @@ class WordLengths:
         datasheet, panel = self._chains.datasheet, self._target.panel
         chips, left_over = divmod(clocks, datasheet.width)
         if clocks == 1:
-            return "a lone clock suggests noise, or a wrong channel as the latch"
-        if panel:
+            return "a lone clock suggests noise, or a wrong channel as the latch, such as the clock"
+        words, uneven = divmod(self._chains.used, clocks)
+        if words > 1 and not (uneven or left_over or (panel and panel.row_ports)):
+            pieces = "bytes" if clocks == 8 else "words"
+            once = f"latch once, after {'both' if words == 2 else f'all {words}'} {pieces}"
+            shorter = f"{clocks} clocks would fit a chain of {chips}"
+            return f"{once}; or else {shorter}" + f" (--chain {chips})" * (not panel)
+        if panel and not panel.is_mapped:
             width, uneven = divmod(clocks * panel.width, panel.lane_width)
             if not uneven and not panel.wall:
                 return f"{clocks} clocks would fit a panel {width} wide"

@@ -1,6 +1,6 @@
 """A panel controller that sends binary-coded PWM, one row at a time."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ledchips import Datasheet, Panel, Role, RowScheme, intervals
 from ledchips.datasheet import Limit, picoseconds
 from ledchips.limits import limits_in_force
-from ledchips.panel.description import CONTROL_PORTS, ROW_CHIP_PORTS
+from ledchips.panel.description import ROW_CHIP_PORTS
 from ledchips.panel.lanes import COLORS
 from ledchips.panel.rows import GROUP
 
@@ -29,7 +29,10 @@ _ROW_LOGIC_MARGIN = 5
 """We know no limits of the row schemes, so they run well below the columns' speed."""
 _SETTING = 0b0110
 _GHOST_UNITS = 80
-_CLOCK_TO_DATA_NS = 2
+_CLOCK_TO_DATA_NS, _SLOW_CLOCK_TO_DATA_NS = 2, 8
+_SLOW_PERIOD_NS = 1000
+_PAUSE_PERIODS = 4
+"""After each word of a slow controller."""
 _ROUND_PERIODS: list[int] = [
     ps * 10**power for power in range(12) for ps in (125, 200, 250, 400, 500, 625, 800, 1000)
 ]
@@ -51,7 +54,7 @@ def drive(panel: Panel, image: Pixels, frames: int, fault: str | None = None) ->
 
 def slow_sample_period_ps(panel: Panel) -> int:
     """That of a round rate with one or two samples for each clock, which loses some clocks."""
-    timing = Timing.of(_slowest(panel.column_part, panel), _MARGIN, {})
+    timing = Timing.of(_slowest(panel.column_parts, panel), _MARGIN, {})
     clock = picoseconds(timing.clock_high + timing.clock_low)
     return max(period for period in _ROUND_PERIODS if period < 0.95 * clock)
 
@@ -73,13 +76,18 @@ def _masks(panel: Panel, ports: Mapping[Role, str]) -> dict[Role, int]:
     return {role: _mask(panel, port) for role, port in ports.items()}
 
 
-def _slowest(part: Datasheet, panel: Panel) -> Datasheet:
-    """`part` with the longer of its own figure and the panel's for each limit."""
-    limits = (
-        Limit(limit.interval, max(limit.safe_ns, part.safe_ns(limit.interval)))
+def _slowest(parts: Sequence[Datasheet], panel: Panel) -> Datasheet:
+    """The first of `parts`, with the longest of their figures and the panel's for each rule."""
+    limits = [
+        (limit.interval, max(limit.safe_ns, part.safe_ns(limit.interval)))
+        for part in dict.fromkeys(parts)
         for limit, _ in limits_in_force(part, panel.limits)
-    )
-    return replace(part, limits=tuple(limits))
+    ]
+    longest = {
+        interval: max(ns for other, ns in limits if other.rule == interval.rule)
+        for interval, _ in limits
+    }
+    return replace(parts[0], limits=tuple(Limit(*limit) for limit in longest.items()))
 
 
 def _rest_ps(part: Datasheet) -> int:
@@ -91,17 +99,22 @@ def _rest_ps(part: Datasheet) -> int:
 class _Controller:
     def __init__(self, panel: Panel, fault: Fault) -> None:
         self._panel, self._fault = panel, fault
-        self._part = part = _slowest(panel.column_part, panel)
-        masks = _masks(panel, CONTROL_PORTS)
-        masks[Role.DATA] = _mask(panel, *(lane.port for lane in panel.lanes))
-        self._enable = masks.pop(Role.ENABLE)
-        self._clocks = panel.chain * part.width
-        exact = {intervals.DATA_HOLD.rule: _CLOCK_TO_DATA_NS} if fault.late_data else {}
-        self._pattern = partial(Pattern, Timing.of(part, _MARGIN, exact), masks)
-        self._rest = _rest_ps(part)
-        shortest = max(part.safe_ns(intervals.ENABLE_WIDTH), part.turn_on.max_ns)
-        self._unit = picoseconds(shortest * _MARGIN)
-        self._tape = Tape(self._enable)
+        self._part = part = _slowest(panel.column_parts, panel)
+        masks = _masks(panel, panel.control_ports)
+        masks[Role.DATA] = _mask(panel, *panel.data_ports)
+        self._enable, clear = masks.pop(Role.ENABLE), masks.pop(Role.CLEAR, 0)
+        self._clocks = panel.word_bits + panel.spare
+        timing, hold = Timing.of(part, _MARGIN, {}), _CLOCK_TO_DATA_NS
+        margin, self._rest = _MARGIN, max(map(_rest_ps, {part, *panel.column_parts}))
+        if fault.is_slow:
+            period, hold = timing.clock_high + timing.clock_low, _SLOW_CLOCK_TO_DATA_NS
+            margin *= max(1, _SLOW_PERIOD_NS / period)
+            self._rest = max(self._rest, picoseconds(_PAUSE_PERIODS * period * margin / _MARGIN))
+        exact = {intervals.DATA_HOLD.rule: hold} if fault.late_data else {}
+        self._pattern = partial(Pattern, Timing.of(part, margin, exact), masks)
+        turn_on = max(each.turn_on.max_ns for each in panel.column_parts)
+        self._unit = picoseconds(max(part.safe_ns(intervals.ENABLE_WIDTH), turn_on) * margin)
+        self._tape = Tape(self._enable | clear)
         self._tape.wait(self._rest)
         self._rows = _Rows(panel, self._tape, fault.extra_row_clocks)
 
@@ -111,31 +124,42 @@ class _Controller:
         words = self._words(image)
         # A controller that knows of no initialisation knows of no latch command either.
         write = Sequencer.write if self._fault.initialises else partial(Sequencer.command, length=0)
+        if self._fault.early_clocks:
+            write = partial(Sequencer.write_early, clocks=self._fault.early_clocks)
         pattern = self._pattern(words.shape[-1], write)
+        weights = 1 << np.arange(_PLANES)
+        if self._panel.is_mapped and (words == words[:, :1]).all():  # no grey, so no PWM
+            words, weights = words[:, :1], weights.sum(keepdims=True)
         for _ in range(frames):
             for row, planes in enumerate(words):
                 self._change_row(row)
-                for plane, word in enumerate(planes):
+                for word, weight in zip(planes, weights.tolist(), strict=True):
                     self._send(pattern, word)
-                    self._light(self._unit << plane)
+                    self._light(self._unit * weight)
         return self._tape.block()
 
     def _write_registers(self) -> None:
         part = self._part
         for write in part.commands.writes if part.commands else ():
             word = np.zeros(part.width, np.int64)
-            for bit, lane in enumerate(self._panel.lanes):
-                advised = write.advised[COLORS[lane.color].index(1) % len(write.advised)]
+            colors = {lane.port: lane.color for lane in reversed(self._panel.lanes)}
+            for bit, port in enumerate(self._panel.data_ports):
+                advised = write.advised[COLORS[colors[port]].index(1) % len(write.advised)]
                 word |= np.array(bits_of(advised, part.width)) << bit
             pattern = self._pattern(self._clocks, partial(Sequencer.command, length=write.length))
             self._send(pattern, np.tile(word, self._panel.chain))
 
     def _words(self, image: Pixels) -> NDArray[np.uint16]:
-        """[row, plane, clock]: a level for every lane, the first lane in bit 0."""
+        """[row, plane, clock]: a level for every data wire, the first in bit 0."""
         panel, planes = self._panel, np.arange(_PLANES, dtype=np.uint16)[:, None]
         words = np.zeros((panel.rows, _PLANES, self._clocks), np.uint16)
-        for bit, values in enumerate(lane_values(panel, image)):
-            words[..., panel.spare :] |= (values[:, None, :] >> planes & 1) << bit
+        outputs = words[..., ::-1]  # the last bit sent is output 0
+        for lane, values in zip(panel.lanes, lane_values(panel, image), strict=True):
+            bits = panel.column_bits(lane)[::-1]
+            lit = values[:, None, :] >> planes & 1
+            outputs[..., list(bits)] |= (lit ^ 1 - lane.on) << panel.data_ports.index(lane.port)
+        for row, bit in enumerate(panel.select_bits):
+            outputs[..., bit] |= ((np.arange(panel.rows) == row) == panel.select_on)[:, None]
         if self._fault.half_words:
             return words[..., : panel.chain // 2 * self._part.width or self._clocks // 2]
         return words
@@ -166,7 +190,7 @@ class _Rows:
     def __init__(self, panel: Panel, tape: Tape, extra_clocks: int) -> None:
         self._panel, self._tape, self._extra = panel, tape, extra_clocks
         self._patterns: dict[int, Pattern] = {}
-        part = _slowest(panel.row_part or panel.column_part, panel)
+        part = _slowest([panel.row_part] if panel.row_part else panel.column_parts, panel)
         self._rest = _rest_ps(part)
         timing = Timing.of(part, _MARGIN if panel.row_part else _ROW_LOGIC_MARGIN, {})
         ports = dict(zip((Role.CLOCK, Role.DATA), panel.row_ports, strict=False))

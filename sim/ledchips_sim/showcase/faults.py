@@ -3,18 +3,22 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ledchips import InputError, Lane, Panel, RowScheme
+from ledchips import Family, InputError, Lane, Panel, RowScheme
 from ledchips.errors import unknown_name
+
+from ..rules.early_latch import EarlyLatch
+from ..signals.target import Target
 
 Pixels = NDArray[np.uint8]
 Wiring = dict[str, str | None]
 """The output of the controller that reaches each miswired input; None holds it low."""
 
-_SHIFT = 2
+_SHIFT = _EARLY_CLOCKS = 2
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,10 @@ class Fault:
     inverts: tuple[str, ...] = ()
     blanks: bool = True
     late_data: bool = False
+    early_clocks: int = 0
+    """By how many the latch comes before a word's end."""
+    is_slow: bool = False
+    """Whether the clock is a microcontroller's, of about 1 MHz, rather than as fast as is legal."""
     extra_row_clocks: int = 0
     half_words: bool = False
     initialises: bool = True
@@ -38,6 +46,7 @@ class Fault:
     need: Need | None = None
     shown_on_row_chips: bool = False
     """Whether the default panel has row chips; else it has address lines."""
+    shown_on_digits: bool = False
     legal: bool = False
     """Whether only a comparison with the image can find it."""
 
@@ -51,7 +60,8 @@ def _swap_last_two(panel: Panel, alike: Callable[[Lane], object]) -> Wiring:
     sets: dict[object, list[str]] = {}
     for lane in panel.lanes:
         sets.setdefault(alike(lane), []).append(lane.port)
-    return _swap(*((ports[-2], ports[-1]) for ports in sets.values() if len(ports) > 1))
+    pairs = (ports[-2:] for ports in sets.values() if len(ports) > 1)
+    return _swap(*((one, other) for one, other in pairs if one != other))
 
 
 def _swap_colors(panel: Panel) -> Wiring:
@@ -76,9 +86,17 @@ def _shifted(image: Pixels) -> Pixels:
     return np.pad(image, ((0, 0), (_SHIFT, 0), (0, 0)))[:, :-_SHIFT]
 
 
+def _on_a_chain(**how: Any) -> Fault:
+    return Fault(is_slow=True, shown_on_digits=True, **how)
+
+
+_ROW_LINES = Need(
+    lambda panel: panel.row_ports or not panel.is_mapped,
+    "that takes row lines; choose a HUB75 panel",
+)
 NO_FAULT = Fault(shown_on_row_chips=True)
 FAULTS = {
-    "no-blanking": Fault(blanks=False, shown_on_row_chips=True),
+    "no-blanking": Fault(blanks=False, shown_on_row_chips=True, need=_ROW_LINES),
     "clock-phase": Fault(late_data=True, shown_on_row_chips=True),
     "extra-row-clock": Fault(
         extra_row_clocks=1,
@@ -92,9 +110,9 @@ FAULTS = {
         wiring=_stick_a_line,
         need=Need(_address, "there is no binary address; choose a panel with address lines"),
     ),
-    "enable-inverted": Fault(inverts=("oe_n",)),
+    "enable-inverted": Fault(inverts=("oe_n",), need=_ROW_LINES),
     "undersampled": Fault(undersampled=True),
-    "panel-mismatch": Fault(half_words=True),
+    "panel-mismatch": Fault(half_words=True, need=_ROW_LINES),
     "colors-swapped": Fault(
         wiring=_swap_colors,
         legal=True,
@@ -122,6 +140,23 @@ FAULTS = {
             "these column chips work without it; choose a command chip that does not",
         ),
     ),
+    "latch-in-mid-word": _on_a_chain(
+        early_clocks=_EARLY_CLOCKS,
+        need=Need(
+            lambda panel: EarlyLatch.applies(Target.of_panel(panel)),
+            "these chips' latch may overlap a clock; choose digits, a matrix or 595s",
+        ),
+    ),
+    "clock-latch-swapped": _on_a_chain(wiring=lambda _: _swap(("clk", "lat"))),
+    "clocks-tied": _on_a_chain(
+        wiring=lambda _: {"lat": "clk"},
+        need=Need(
+            lambda panel: all(part.family is Family.EDGE for part in panel.column_parts),
+            "only a 595 has two clocks; choose that chip",
+        ),
+    ),
+    "never-lit": _on_a_chain(wiring=lambda _: {"oe_n": None}, inverts=("oe_n",)),
+    "data-on-clock-edge": _on_a_chain(late_data=True),
 }
 
 

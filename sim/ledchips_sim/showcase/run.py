@@ -16,7 +16,7 @@ from ledchips.panel.folds import FoldLike
 from ..picture.images import file_image
 from ..playback.result import Replay
 from ..playback.run import replay
-from .artwork import as_shown, fitted, text_image
+from .artwork import DEFAULT_TEXT, as_shown, fitted, text_image, text_on
 from .controller import drive, slow_sample_period_ps
 from .faults import Fault, find_fault
 from .recording import write_vcd
@@ -25,6 +25,7 @@ __all__ = ["demo"]
 
 _FRAMES = 2
 _LARGEST = 256, 64
+_DIGITS, _MATRIX = "digits-4", "matrix-32x16"
 
 
 def demo(
@@ -42,7 +43,8 @@ def demo(
 ) -> Replay:
     """Send `text` or the file `image` to a panel for two frames, and replay the controller's pins.
 
-    The default panel is the smallest that holds the image, up to 256x64, and can have the fault.
+    The default panel is the smallest that holds the image, up to 256x64, and can have the fault;
+    for the faults of a plain chain it is four digits, or a matrix if they cannot show the text.
     `chip`, `fold` and `rows` are as for `find_panel`. The controller is legal unless `fault` names
     a way to break it, such as "no-blanking". `capture` is a VCD file in which to keep its pins, and
     `sent` a PNG for the image that the panel should show, with one pixel an LED.
@@ -53,16 +55,22 @@ def demo(
     check_extension(capture, "VCD")
     check_extension(sent, "PNG")
     refuse_to_overwrite([image, None if isinstance(panel, Panel) else panel], [capture, sent])
-    picture = (
-        text_image("ledchips" if text is None else text) if image is None else file_image(image)
-    )
-    if panel is None:
-        picture.thumbnail(_LARGEST)
-        panel = "hub75-{}x{}".format(*(-(-side // 16) * 16 for side in picture.size))
+    picture = None if image is None else file_image(image)
+    if panel is None and how.shown_on_digits and fold is None and rows is None:
+        panel = _MATRIX if picture or not _fits_digits(text) else _DIGITS
+    elif panel is None:
+        sized = picture or text_image(DEFAULT_TEXT if text is None else text)
+        sized.thumbnail(_LARGEST)
+        panel = "hub75-{}x{}".format(*(-(-side // 16) * 16 for side in sized.size))
         chip, rows = _default_chips(how, chip, rows)
     panel = find_panel(panel, chip=chip, fold=fold, rows=rows)
 
-    pixels = fitted(picture, panel.width, panel.height)
+    if picture and panel.digits:
+        raise InputError("digits cannot show an image; give a text")
+    if picture:
+        pixels = fitted(picture, panel.width, panel.height)
+    else:
+        pixels = text_on(panel, text, note or (lambda _: None))
     block = drive(panel, pixels, _FRAMES, fault)
     meant = as_shown(panel, pixels)
     with tempfile.TemporaryDirectory() as scratch:
@@ -77,6 +85,14 @@ def demo(
         with replacing(sent) as kept, kept.open("wb") as file:
             Image.fromarray(meant).save(file, "PNG")
     return result
+
+
+def _fits_digits(text: str | None) -> bool:
+    try:
+        text_on(find_panel(_DIGITS), text, lambda _: None)
+    except InputError:
+        return False
+    return True
 
 
 def _default_chips(

@@ -69,6 +69,13 @@ class Sequencer:
         spanned = self._last_rise + self._ps["command_closes"] - opens
         self._latch(opens, max(spanned, self._ps["latch_width"]))
 
+    def write_early(self, bits: Iterable[int], clocks: int) -> None:
+        """A fault: pulse the latch with so many `clocks` to come, which do not wait for it."""
+        levels = list(bits)
+        self.shift(levels[:-clocks])
+        self._pulse(Role.LATCH, self._last_fall, self._ps["clock_low"] // 2)
+        self.shift(levels[-clocks:])
+
     def latch(self) -> None:
         """A pulse that spans no clock."""
         opens = max(self.now, self._next_latch, self._last_rise + self._ps["latch_opens"])

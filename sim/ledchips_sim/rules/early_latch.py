@@ -1,0 +1,160 @@
+"""A latch that comes before its word has all gone out.
+
+The count of clocks from latch to latch is then still right, so only the clock's rhythm shows it:
+the clock runs on past the latch, and pauses some clocks later, where the word really ends.
+"""
+
+import copy
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from ledchips.datasheet import Edge, Role
+from ledchips.panel.values import counted
+
+from ..models.families import model_of
+from ..models.played import Played
+from ..signals.edges import Indices
+from ..signals.target import Target
+from ..signals.trace import Times
+from .findings import Finding
+from .mistakes import HINTS, mistake
+from .tally import Tally
+
+_IN_RHYTHM = 1.25
+"""A gap between two clocks that is no more times as long as its neighbour has no pause in it."""
+_PAUSE = 2
+"""A word ends at a gap that is so many times as long as the latch's own."""
+IDLE = 4
+"""A latch that stays high for so many periods after the last clock is idle, and is no pulse."""
+_LONGEST_WORD = 1 << 14
+"""In clocks: twice the longest chain. It bounds what is kept while the next latch is awaited."""
+_STRAY = (
+    "{} clocks in the word, and a stray one after the latch. If the clock is left high, the first "
+    "bit gets no rising edge; set the clock low before each word"
+)
+
+
+class EarlyLatch:
+    """A latch is judged when the next one comes, and the last when the findings are asked for."""
+
+    def __init__(self, target: Target, sample_period_ps: float) -> None:
+        assert target.columns
+        self._chains, self._slack = target.columns, sample_period_ps
+        self._clock, self._latch = (target.columns.pins[role] for role in (Role.CLOCK, Role.LATCH))
+        self._is_transparent = model_of(target.columns.datasheet).TRANSPARENT
+        self._clocks: Times = np.empty(0, np.int64)
+        self._rises: Times = np.empty((2, 0), np.int64)
+        self._falls = self._rises
+        """The latch's edges: the time of each, and how many of `_clocks` came before it."""
+        self._word_start = self._now = 0
+        """Where the word of the first of `_rises` began, among `_clocks`."""
+        self._tally, self._by = Tally(), Counter[int]()
+        self._unexplained = 0
+        """The latches that the clock did not pause for, and yet were not early."""
+
+    @staticmethod
+    def applies(target: Target) -> bool:
+        """On a panel with row lines, other chips' latches often overlap a clock on purpose."""
+        assert target.columns
+        part, panel = target.columns.datasheet, target.panel
+        is_plain = target.columns.lanes == 1 and not (panel and panel.row_ports)
+        return not part.commands and (is_plain or not model_of(part).TRANSPARENT)
+
+    def feed(self, played: Played) -> None:
+        edges, kept = played.edges, len(self._clocks)
+        self._tally.from_ps, self._now = played.past.report_from_ps, int(edges.times[-1])
+
+        def latch(edge: Edge) -> Indices:
+            at = edges.where(self._latch, edge)
+            clocks = edges.count(self._clock, Edge.RISE, at, inclusive=edge is Edge.FALL)
+            return np.stack((edges.times[at], kept + clocks))
+
+        self._clocks = np.append(self._clocks, edges.when(self._clock, Edge.RISE))
+        self._rises = np.hstack((self._rises, latch(Edge.RISE)))
+        self._falls = np.hstack((self._falls, latch(Edge.FALL)))
+        self._judge()
+        self._forget()
+
+    def findings(self) -> list[Finding]:
+        final: EarlyLatch = copy.deepcopy(self, {id(self._chains): self._chains})
+        return final._finished()
+
+    def _finished(self) -> list[Finding]:
+        self._clocks = np.append(self._clocks, self._now)  # as if a word began now, and ended
+        self._rises = np.hstack((self._rises, [[self._now], [len(self._clocks)]]))
+        self._judge()
+        found = (each for each in self._tally.findings() if each.count > self._unexplained)
+        return list(map(self._told, found))
+
+    def _told(self, finding: Finding) -> Finding:
+        if finding.rule == "latch_count":
+            return replace(finding, hint=_STRAY.format(int(finding.measured or 0)))
+        usual = max(sorted(self._by), key=self._by.__getitem__)
+        by = counted(usual, "clock") if len(self._by) == 1 else f"up to {max(self._by)} clocks"
+        return replace(finding, hint=f"the latch comes {by} before the word's end; {finding.hint}")
+
+    def _judge(self) -> None:
+        """Every latch but the last."""
+        (times, at), next_at = self._rises[:, :-1], self._rises[1, 1:]
+        if not len(at):
+            return
+        # gaps[n] ends at clock n, so a latch that follows n clocks is in it.
+        gaps = np.diff(self._clocks, prepend=self._clocks[:1], append=[0, 0]).clip(0)
+        ends = _longest_gaps(gaps, at + 1, next_at)
+        own, before, pause, early = gaps[at], gaps[at - 1], gaps[ends], ends - at
+        is_judged = (at >= 2) & (early > 0) & (next_at - at <= _LONGEST_WORD)
+        in_rhythm = (at >= 2) & (own <= _IN_RHYTHM * before + self._slack)
+
+        falls = np.hstack((self._falls, [[self._now], [len(self._clocks) - 1]]))
+        fell, fell_at = falls[:, np.searchsorted(self._falls[0], times, "right")]
+        held = fell - self._clocks.take(ends - 1, mode="clip") if len(self._clocks) else 0 * fell
+        idles = (fell_at == ends) & (held >= np.maximum(pause / 2, IDLE * before))
+        runs_on = is_judged & (pause >= _PAUSE * own) & (in_rhythm | idles | (early == 1))
+
+        starts = np.append(self._word_start, np.where(runs_on, ends, at))
+        self._word_start, lengths = int(starts[-1]), ends - starts[:-1]
+        chains = self._chains
+        runs_on &= (lengths % 8 == 0) | ((chains.needed <= lengths) & (lengths <= chains.width))
+        is_stray = runs_on & (early == 1) & ~in_rhythm
+        is_early = runs_on & ~is_stray
+        if self._is_transparent:  # it takes the word as it closes, which may be after the last bit
+            is_early &= idles | (fell_at < ends)
+            early = np.where(idles, early, ends - fell_at)
+
+        is_reported = times >= self._tally.from_ps
+        self._unexplained += int(np.count_nonzero(in_rhythm & ~is_early & is_reported))
+        self._by.update(early[is_early & is_reported].tolist())
+        template = mistake("latch_in_mid_word", self._latch, unit="clocks")
+        self._tally.add(template, times, early, among=is_early)
+        hint = HINTS["latch_count"]
+        stray = mistake("latch_count", self._latch, limit=chains.needed, unit="clocks", hint=hint)
+        self._tally.add(stray, times, lengths - 1, among=is_stray & (lengths % 8 == 0))
+
+    def _forget(self) -> None:
+        """Keep the last latch, unless its word is too long to judge, and the clocks around it."""
+        self._rises, clocks = self._rises[:, -1:], len(self._clocks)
+        first = max(0, int(self._rises[1].min(initial=clocks)) - 2)
+        self._falls = self._falls[:, self._falls[0] > self._rises[0].min(initial=self._now)]
+        self._clocks, self._word_start = self._clocks[first:].copy(), self._word_start - first
+        back = np.array([[0], [first]], np.int64)
+        self._rises, self._falls = self._rises - back, self._falls - back
+        if len(self._clocks) > 2 * _LONGEST_WORD:  # the middle of it will never be looked at
+            self._word_start -= len(self._clocks) - 2 * _LONGEST_WORD
+            self._clocks = np.append(self._clocks[:_LONGEST_WORD], self._clocks[-_LONGEST_WORD:])
+
+
+def _longest_gaps(gaps: Times, firsts: Indices, ends: Indices) -> Indices:
+    """Where the longest gap is in each of these ranges; or just before one that is empty."""
+    longest = np.maximum.reduceat(gaps, np.column_stack((firsts, ends)).ravel())[::2]
+    found, sizes = firsts - 1, (ends - firsts).clip(0)
+    # A gap shorter than the one before the range cannot matter, and most are.
+    which = np.flatnonzero((sizes > 0) & (longest > gaps[firsts - 1]))
+    if len(which):
+        sizes = sizes[which]
+        offsets = np.cumsum(sizes) - sizes
+        places = np.arange(sizes.sum()) + np.repeat(firsts[which] - offsets, sizes)
+        hits = np.flatnonzero(gaps[places] == np.repeat(longest[which], sizes))
+        found[which] = places[hits[np.searchsorted(hits, offsets)]]
+    return found
