@@ -50,6 +50,21 @@ def test_a_hub75_controller_as_copied_and_as_broken(
     assert "colors_swapped" in (folder / "build/results.xml").read_text()
 
 
+def test_the_counter_as_copied_and_as_broken(root, tmp_path):
+    folder = tmp_path / "mine"
+    source = root / "examples/digits_amaranth"
+    shutil.copytree(source, folder, ignore=shutil.ignore_patterns("build"))
+    result = run(sys.executable, "-m", "pytest", cwd=folder)
+    assert result.returncode == 0, result.stdout + result.stderr
+    assert Image.open(folder / "build/seen.png").size == (4 * 64, 104)
+
+    design = folder / "counter.py"
+    design.write_text(design.read_text().replace("1 << digit", "8 >> digit"))
+    assert (
+        "assert '999.0' == '09.99'" in run(sys.executable, "-B", "-m", "pytest", cwd=folder).stdout
+    )
+
+
 def test_the_amaranth_design(root):
     result = run(sys.executable, "row_scanner.py", cwd=root / "examples/amaranth")
     assert (result.returncode, result.stdout.split()[1]) == (0, "0000000000000010")

@@ -101,6 +101,33 @@ def test_any_column_chip_with_spare_outputs(chip, length, play):
     assert list(panel.outputs) == ["columns", "rows"]
 
 
+def written(word, bits):
+    shifted = clocked("clk", "sdi", [word >> bit & 1 for bit in reversed(range(bits))])
+    return [{"oe_n": 1, "srclr_n": 1}, *shifted, {"lat": 1}, {"lat": 0}, {"oe_n": 0}, {"oe_n": 1}]
+
+
+def test_two_parts_in_hardware(play):
+    panel = find_panel("digits-4").but(column_chip=["sct2167", "tb62708n"], select_on=1)
+    assert play(panel, written(0x00045B, 24))[-2:] == [(0x5B, 0b0100), (0, 0)]
+
+
+def test_a_bit_that_is_on_at_0_is_off_while_the_chips_are(play):
+    assert play(find_panel("digits-4"), written(0xFD06, 16))[-2:] == [(0x06, 0b0010), (0, 0)]
+
+
+def test_a_matrix_has_its_rightmost_led_lowest(play):
+    panel = find_panel("matrix-8x8").but(lanes=[Lane("sdi", bits="0..7")])
+    assert play(panel, written(0x2003, 16))[-2] == (0xC0, 0x20)
+
+
+@pytest.mark.needs("iverilog")
+def test_timed_rows_never_blip_as_the_enable_moves(tmp_path):
+    panel, changes = find_panel("digits-4"), written(0xFD06, 16)
+    slowly = [step for change in changes for step in [change, *[{}] * 19]]
+    lines = icarus_lines(panel, at_connector(panel, slowly), tmp_path, ns=5, timed=True)
+    assert {line.split()[1] for line in lines[-50:] if len(line.split()) == 2} == {"0", "2"}
+
+
 @pytest.mark.parametrize("invert", ["clk a", "r1 b", "clk r1 lat oe_n a b"])
 def test_inverters_change_nothing_else_even_when_data_moves_with_its_clock(invert, play):
     rng, plain = random.Random(1), SMALL.but(row_scheme="shift")

@@ -132,7 +132,7 @@ async def more_edges_than_one_block(dut):
     for word in words:
         await driver.write(word)
     assert monitor.words == words
-    assert checker.findings == []
+    assert [finding.rule for finding in checker.findings] == ["never_lit"]
 
 
 @cocotb.test()

@@ -1,6 +1,5 @@
 """Results must not depend on where a run is cut: into blocks, into batches, or by --from."""
 
-import io
 import random
 from collections import Counter
 from dataclasses import replace
@@ -8,17 +7,16 @@ from itertools import chain
 
 import numpy as np
 import pytest
-from activity import cut, random_levels, rules, word_edges, write_vcd
+from activity import random_levels, rules, word_edges, write_vcd
 from controllers import Controller, between, noise
+from cutting import assert_any_cutting_is_the_same
 from some_parts import quick_or_sweep
 
 from ledchips import InputError, find_panel, find_part
 from ledchips_sim import replay
-from ledchips_sim.capture import base
 from ledchips_sim.detection import choose
 from ledchips_sim.picture import exposure
 from ledchips_sim.signals.target import Target
-from ledchips_sim.signals.trace import join
 
 CHAINS = ["dn8665s", "sct2167", "74hc595", "icn2037", "fm6126a", "icnd2019"]
 PANELS = {"8x4": "74hc595", "8x4-shift": "fm6126a", "8x4-direct": "icn2037", "8x4-icnd2019": None}
@@ -41,26 +39,6 @@ def random_capture(folder, name, seed):
     ]
     options |= {"channels": {port: port for port in target.inputs}, "sample_rate_hz": 1e8}
     return write_vcd(folder / "in.vcd", edges), options, times.tolist()
-
-
-def everything(path, **options):
-    waves, text = path.with_name("out.vcd"), io.StringIO()
-    result = replay(path, vcd=waves if "panel" in options else None, **options)
-    result.write_json(text)
-    light = result.view and (result.view.pixels().tolist(), result.view.lit_ns.tolist())
-    return text.getvalue().splitlines(), light, "panel" in options and waves.read_text()
-
-
-def assert_any_cutting_is_the_same(monkeypatch, path, seed, longest=(2, 9), **options):
-    whole = everything(path, **options)
-    for bound in longest:  # a bound of 2 is one change a block
-
-        def in_pieces(runs, bound=bound):
-            return iter(cut(join(*runs), seed, bound))
-
-        with monkeypatch.context() as patch:
-            patch.setattr(base, "in_blocks", in_pieces)
-            assert everything(path, **options) == whole
 
 
 @pytest.mark.parametrize("seed", SEEDS)

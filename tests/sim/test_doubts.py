@@ -125,7 +125,7 @@ DOUBTS = {
     ),
     "may not be the clock and the latch": lambda: chain_edges([0x2A5, 0x13C, 0x381, 0x05E], 10),
     "with 2 words of 8 clocks": lambda: chain_edges(WORDS[:2]),
-    "RCLK and SRCLK may not be": lambda: chain_edges(names=("RCLK", "SER", "SRCLK")),
+    "RCLK and D2 may not be": lambda: chain_edges(names=("RCLK", "SER", "D2")),
     "MISO may be a device's answer": lambda: chain_edges(names=("SCK", "MISO", "LAT")),
     "D1 may be a device's answer": read_back,
     "D06 may not select the rows": two_rows_and_one_lane,

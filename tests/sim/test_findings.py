@@ -135,12 +135,12 @@ def commands(*words):
     ],
 )
 def test_commands(chip, words, found):
-    assert rules(check(chip, commands(*words))) == found
+    assert rules(check(chip, commands(*words), waive="never_lit")) == found
 
 
-def test_a_595_with_its_clocks_tied_is_legal():
+def test_a_595_with_its_clocks_tied_breaks_no_limit():
     edges = [(0, "oe_n", 1)]
     for clock in range(20):
         edges += [(200 * clock + 50, "ser", clock % 2)]
         edges += [(200 * clock + 100 * n, pin, n % 2) for n in (1, 2) for pin in ("srclk", "rclk")]
-    assert check(find_part("74hc595"), edges) == []
+    assert check(find_part("74hc595"), edges, waive=["clocks_tied", "never_lit"]) == []

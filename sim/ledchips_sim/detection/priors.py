@@ -54,7 +54,7 @@ IDLE_NAME = 1.0  # on a channel that never moves; small, or the longest vector w
 WEAKER_NAME = -1.0  # for each tier of a clock's or a latch's names: CS means less than LAT
 OTHER_STYLE = -1.5  # for stray words, as in `fifo_clk`, and for another prefix or scope
 OTHER_ROLES_NAME = -6.0  # names are seldom wrong, so it takes the best of habits to overrule one
-TIED = 40.0  # a clock and a latch, both so named, are one wire; no other pulse may pass for it
+TIED = 40.0  # the clock and the only named latch are one wire, so no enable may pass for a latch
 LOOSE_PROBE = 100.0  # a probe that is named as the clock or the latch is that, even if it is dead
 
 # In a simulator's dump of a whole design.

@@ -66,6 +66,7 @@ def _pairs(sample: Sample, labels: Labels, known: Known) -> Iterator[Reading]:
 
     most_clocks = _MOST_CLOCKS_IN_A_DESIGN if labels.is_design else _MOST_CLOCKS
     latches = candidates(LATCH, Kind.LATCH, len(labels.channels))
+    named_latches = sum(not is_guessed for is_guessed in latches.values())
     for clock, clock_is_guessed in candidates(CLOCK, Kind.CLOCK, most_clocks).items():
         ticks = Clock(known.as_seen(sample, CLOCK, clock), sample)
         for latch, latch_is_guessed in latches.items():
@@ -82,7 +83,7 @@ def _pairs(sample: Sample, labels: Labels, known: Known) -> Iterator[Reading]:
                     min(framing.word_length, priors.USUAL_WORD) or 1
                 )
             points += priors.TWIN * sum(labels.has_twin(each.channel) for each in guesses)
-            points += priors.TIED * (not guesses and framing.is_tied)
+            points += priors.TIED * (not guesses and named_latches == 1 and framing.is_tied)
             points += labels.pair_points(clock.channel, latch.channel)
             pair = Reading(framing).plus({CLOCK: clock}, 0, guessed=clock_is_guessed)
             yield pair.plus({LATCH: latch}, points, guessed=latch_is_guessed)

@@ -194,6 +194,10 @@ def habits(
         "serial out": ([SERIAL_OUT], f"repeats {echoed}" if reading.serial_delay else "was given"),
         "rows": (list(scan.lines), _row_habit(scan)) if scan else ([], ""),
     }
+    if framing.is_tied:
+        kinds["clock"] = [CLOCK], f"comes in bursts of {framing.burst_length}"
+        kinds["latch"] = [LATCH], "rises with each clock"
+        kinds[data] = lanes, "move{s} between clocks"
     found = {}
     for what, (roles, habit) in kinds.items():
         if used := [wires[role] for role in roles if role in wires]:

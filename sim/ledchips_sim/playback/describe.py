@@ -180,7 +180,7 @@ class Description:
             lengths = f"{', '.join(map(str, some))} or {last}" if some else last
             return f"the latch is high over {lengths} clocks, as for commands"
         if framing.is_tied:
-            return "the latch rises with each clock"
+            return "only such a chip can work with its two clocks tied"
         if like.family is Family.EDGE and not (framing.idles_high or framing.pulse_length):
             return "it has a clear"
         if like.family is Family.EDGE and 0 < framing.pulse_length < framing.word_length:

@@ -100,22 +100,23 @@ def _display(traffic: Traffic, chains: Chains, *, is_expected: bool = False) -> 
     for select in traffic.selects():
         if not select.columns:  # a running light
             return None
-        if select.is_tidy and (lane := _segments(select, _STRAYS)):
-            order = (
-                "traffic cannot tell which digit is the leftmost, so that of the lowest select bit "
-                "is assumed; to change that, edit what --save-panel writes"
-            )
-            return Display(_panel(chains, select.bits, select.on, [lane], True), select, (order,))
+        if select.is_tidy and (ways := _segments(select, _STRAYS)):
+            return _digits(chains, select, *ways)
         columns = select.words[:, list(select.columns)]
         is_large = len(select.bits) >= _FEWEST_ROWS and len(select.columns) >= _FEWEST_COLUMNS
-        if is_large and (is_expected or (columns != columns[0]).any()):
+        # In one byte, a diagonal line is as likely two running lights.
+        is_a_line = len(select.columns) < 8 and (columns.sum(axis=1) == 1).all()
+        if is_large and (is_expected or ((columns != columns[0]).any() and not is_a_line)):
             on = int(select.shares @ columns.mean(axis=1) <= _MOSTLY_ONES)
             return _matrix(chains, select, on)
     return None
 
 
-def _segments(select: Select, strays: float) -> Lane | None:
-    """Of the ways in which all patterns but `strays` are characters, that with most numerals."""
+def _segments(select: Select, strays: float) -> list[Lane]:
+    """The ways in which all patterns but `strays` are characters, and most are those of a number.
+
+    The one with the fewest points comes first.
+    """
     words = select.words
     others = [bit for bit in range(words.shape[1]) if bit not in select.bits]
     varying = {bit for bit in others if (words[:, bit] != words[0, bit]).any()}
@@ -130,7 +131,7 @@ def _segments(select: Select, strays: float) -> Lane | None:
         shown = {each: as_text([each]) for each in np.flatnonzero(shares).tolist()}
         unknown, numerals, points = (
             sum(shares[pattern] for pattern, text in shown.items() if set(text) & set(kind))
-            for kind in (UNKNOWN, "0123456789", ".")
+            for kind in (UNKNOWN, "0123456789- ", ".")
         )
         # Rows that are all on, all off or a lone dot are as likely a matrix's.
         is_telling = any(1 < pattern.bit_count() < SEGMENTS for pattern in shown)
@@ -138,7 +139,22 @@ def _segments(select: Select, strays: float) -> Lane | None:
         if unknown <= strays and is_telling:
             lane = Lane(DATA_PORT, bits=ordered.ravel().tolist(), on=on)
             ways.append(((round(numerals, 6), -round(points, 6)), lane))
-    return max(ways, key=lambda way: way[0])[1] if ways else None
+    ways.sort(key=lambda way: way[0], reverse=True)
+    return [lane for (numerals, _), lane in ways if numerals == ways[0][0][0]]
+
+
+def _digits(chains: Chains, select: Select, lane: Lane, *others: Lane) -> Display:
+    assumed = [
+        "traffic cannot tell which digit is the leftmost, so that of the lowest select bit is "
+        "assumed; to change that, edit what --save-panel writes"
+    ]
+    assumed += [
+        f"these few patterns are also characters with bits {spelled(bits_of(other))} from segment "
+        f"a, lit by a {other.on}; show more numerals to tell"
+        for other in others[:1]
+    ]
+    panel = _panel(chains, select.bits, select.on, [lane], digits=True)
+    return Display(panel, select, tuple(assumed))
 
 
 def _matrix(chains: Chains, select: Select, on: int) -> Display:

@@ -101,7 +101,7 @@ class EarlyLatch:
         if not len(at):
             return
         # gaps[n] ends at clock n, so a latch that follows n clocks is in it.
-        gaps = np.diff(self._clocks, prepend=self._clocks[:1], append=[0, 0]).clip(0)
+        gaps = np.append(np.diff(self._clocks, prepend=self._clocks[:1]), [0, 0])
         ends = _longest_gaps(gaps, at + 1, next_at)
         own, before, pause, early = gaps[at], gaps[at - 1], gaps[ends], ends - at
         is_judged = (at >= 2) & (early > 0) & (next_at - at <= _LONGEST_WORD)

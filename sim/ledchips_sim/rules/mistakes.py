@@ -12,8 +12,8 @@ HINTS = {
         "the bits ripple through lit outputs; this is no 74HC595, so keep the latch low to shift"
     ),
     "data_on_clock_edge": (
-        "data moves as the clock rises, so a chip may take either bit; move it as the clock falls "
-        "(SPI mode 0 or 3). A probe after another chip looks the same, and is no fault"
+        "data moves as the clock rises, so a chip may take either bit; move it as the clock falls. "
+        "A probe after another chip looks the same, and is no fault"
     ),
     "latch_in_mid_word": "wait for the last bit to go out, as until the SPI is no longer busy",
     "clock_latch_swapped": "swap these two wires, or their pin numbers in the controller",

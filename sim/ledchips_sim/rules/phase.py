@@ -14,6 +14,11 @@ from .findings import Finding
 from .mistakes import mistake
 from .tally import Tally
 
+_HINT = (
+    "data always moves just after the clock rises, so each chip takes the bit before; use SPI mode "
+    "0 or 3, or move it as the clock falls. A probe after another chip looks the same, and is no "
+    "fault"
+)
 _SOON = 0.02
 """Of a period. Data that is set by anything but the rise itself comes later."""
 _IN_A_WORD = 1.25
@@ -66,7 +71,7 @@ class DataPhase:
         period = np.minimum(gap, gap_before)
         is_soon = (is_high > 0) & (np.maximum(times - last, self._sample_ps) <= _SOON * period)
         self._strays += int(np.count_nonzero(~is_soon & (gap <= _IN_A_WORD * gap_before)))
-        template = mistake("data_on_clock_edge", self._data, unit="ns")
+        template = mistake("data_on_clock_edge", self._data, unit="ns", hint=_HINT)
         self._tally.add(template, times, times - last, among=is_soon)
 
     def findings(self) -> list[Finding]:
