@@ -86,8 +86,9 @@ def _with_table(page: str, table: Table) -> str:
 
 def save_pictures(folder: Path) -> None:
     page = (ROOT / "docs/troubleshooting.md").read_text(encoding="utf-8")
+    sound = {"good": None, "digits": "digits-4"}
     for fault in re.findall(r"img/demo-([\w-]+)\.png", page):
-        view = demo(fault=None if fault == "good" else fault).view
+        view = (demo(panel=sound[fault]) if fault in sound else demo(fault=fault)).view
         assert view
         view.save_png(folder / f"demo-{fault}.png", scale=8 if fault == "no-blanking" else 5)
     with TemporaryDirectory() as scratch:
