@@ -104,6 +104,12 @@ def test_reported_faults(name, rule, words, chip, faults):
     assert not any("suggests" in note for note in result.notes)
 
 
+def test_the_words_are_those_that_a_595_takes(faults):
+    result = replay(faults / "latch-1-early.vcd")
+    assert [word.value for word in result.latches] == [0x2D, 0x83, 0x52, 0x9F]
+    assert "in bursts of 8" in result.detected.evidence["clock"]
+
+
 def test_hints_that_allow_for_the_other_cause(faults):
     (each_byte,) = replay(faults / "latch-each-byte.vcd", chain=2).findings
     assert "latch once, after both bytes" in each_byte.hint

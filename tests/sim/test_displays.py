@@ -161,6 +161,20 @@ def test_a_matrix_is_found(on, select_on, found):
     assert "orientation is not known" in result.detected.unknown[0]
 
 
+def test_a_matrix_with_a_dimmer_that_runs_free(found):
+    edges = Spi().send(scan(FLAG) * 6)
+    starts = range(0, edges[-1][0], 130_000)
+    edges += [(start + 40_000 * level, "oe", level) for start in starts for level in (0, 1)]
+    result = found(edges, expect=bitmap(FLAG))
+    assert (result.findings, result.notes, result.incomplete_rows) == ((), (), ())
+
+
+def test_a_row_that_the_loop_leaves_on_for_longer_is_brighter_but_no_mistake(found):
+    edges = Spi().send([*scan(FLAG), scan(FLAG)[-1]] * 4)
+    result = found(edges, expect=bitmap(FLAG))
+    assert result.comparison and result.view.pixels()[[0, 7], 0, 0].tolist() == [128, 255]
+
+
 def test_scattered_rows_are_in_the_order_of_the_scan(found):
     select, columns = [0, 9, 4, 13, 2, 15, 7, 11], [1, 3, 5, 6, 8, 10, 12, 14]
     rows = [0x18, 0x3C, 0x7E, 0xDB, 0x18, 0x24, 0x42, 0xC3]

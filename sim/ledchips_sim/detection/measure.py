@@ -206,7 +206,14 @@ class Framing:
     @cached_property
     def pauses(self) -> float:
         """The share of the words after which the clock pauses."""
-        clocks = self.clocks_at_ends[:HEAD]
+        return self._pauses(self.clocks_at_ends[:HEAD])
+
+    @cached_property
+    def pauses_at_falls(self) -> float:
+        """The same for the latch's falls, which are in the pauses even if it rises early."""
+        return self._pauses(self.clock.count(self.latch.head.falls))
+
+    def _pauses(self, clocks: Indices) -> float:
         inside = clocks[(clocks > 0) & (clocks < len(self.clock.rises))]
         return share(self.clock.pauses_after(inside if len(inside) else clocks))
 

@@ -182,7 +182,8 @@ def habits(
     reading, framing, scan = choice.best, choice.best.framing, choice.best.scan
     lanes = [role for role in wires if role in (DATA, *LANES)]
     in_words = any(moves_in_words(framing, reading.sample[wires[role]]) for role in lanes)
-    bursts = "comes in bursts of" if framing.pauses >= 1 / 2 else "does not pause between words of"
+    pauses = max(framing.pauses, framing.pauses_at_falls)
+    bursts = "comes in bursts of" if pauses >= 1 / 2 else "does not pause between words of"
     data = "data" if DATA in reading.wires and len(lanes) == 1 else "lanes"
     words = f"{framing.usual_words:,} of {len(framing.word_lengths):,} words"
     echoed = f"{names(known, reading.lanes.values())} {reading.serial_delay} clocks later"

@@ -19,6 +19,7 @@ from .images import ImageLike, for_panel, image_pixels
 from .light import Light, in_sent_order
 from .match import Mapping, Match
 from .placement import Judgement
+from .scan import PASSING
 from .tone import Marks
 
 __all__ = ["Comparison", "PictureVerdict"]
@@ -90,6 +91,8 @@ def compare(
             + image_doubt(image, size)
         )
     unsure_rows = unsure_rows if len(unsure_rows) < panel.rows else ()
+    if panel.select and light.offered.any():  # a sketch's loop seldom gives each row the same time
+        light = light.evened(light.offered > PASSING * light.offered.mean())
     seen = in_sent_order(panel, light.lit)
     match, mapping = Match(seen, meant, unsure_rows, unprobed_lanes), Mapping.of(panel)
     judgement = match.judge(mapping)

@@ -20,6 +20,8 @@ MAX_KEPT_BYTES = 1 << 28
 BATCH_BYTES = 1 << 22
 BATCH_SLOTS = 1 << 15
 
+_ROUNDS_WITHOUT_FRAMES = 4
+"""A matrix whose rows have come round so often has been seen whole."""
 _STEADY = 0.05
 """Of full brightness: room for ghosts, in digits that do not change."""
 _OVERLAYS = 2, 4, 8
@@ -173,7 +175,9 @@ class Exposure:
             shares = [light.lit / light.offered.clip(1)[:, None] for light in lights]
             moving = before.moving or bool(np.ptp(shares, axis=0).max() > _STEADY)
             exposed = replace(exposed, latest=latest, moving=moving)
-        if exposed.latest and exposed.latest.offered.all():
+        # A dimmer on the enable makes the turns uneven, which on a plain chain are no bit planes.
+        has_gone_round = panel.select and exposed.returns[0] >= _ROUNDS_WITHOUT_FRAMES
+        if (exposed.latest and exposed.latest.offered.all()) or (final and has_gone_round):
             exposed = replace(exposed, incomplete=())
         # One row's turns may repeat, and yet be only the start of a scan.
         elif final and (not exposed.repeats or np.count_nonzero(exposed.total.offered) == 1):

@@ -70,6 +70,11 @@ class Light:
     def __add__(self, other: "Light") -> "Light":
         return Light(self.lit + other.lit, self.offered + other.offered)
 
+    def evened(self, rows: NDArray[np.bool_]) -> "Light":
+        """As if each of these rows had had the same time."""
+        factors = np.where(rows, self.offered[rows].mean() / self.offered.clip(1), 1)
+        return Light(self.lit * factors[:, None], self.offered * factors)
+
     def brightness(self, panel: Panel) -> Floats:
         """From 0 to 1, which is an LED that is lit whenever a typical row is enabled."""
         image = arranged(panel, self.lit)

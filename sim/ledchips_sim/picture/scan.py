@@ -13,8 +13,8 @@ FLICKER_HZ = 50
 """About where a steady gaze stops seeing flicker. A moving eye or a camera needs far more."""
 LONG_WAIT_PS = 1e12 / FLICKER_HZ
 
-# A row selected for less than this share of the average is only passed on the way to another.
-_PASSING = 0.05
+PASSING = 0.05
+"""A row that has less than this share of the average time is only passed on the way to another."""
 _SCANS_LOOKED_AT = 16
 """A digit that has had no turn for so long is dark."""
 
@@ -45,10 +45,7 @@ def last_scan(panel: Panel, slots: Slots) -> Light:
         firsts, on = firsts[is_alone], on[is_alone]
     chosen = _last_round(on.argmax(axis=1).tolist())
     turn_of_slot = np.searchsorted(firsts, np.arange(len(slots.starts)), "right") - 1
-    light = Light.of(panel, slots.only(np.isin(turn_of_slot, chosen)))
-    has_turn = on[chosen].any(axis=0)
-    factors = np.where(has_turn, light.offered[has_turn].mean() / light.offered.clip(1), 1)
-    return Light(light.lit * factors[:, None], light.offered * factors)
+    return Light.of(panel, slots.only(np.isin(turn_of_slot, chosen))).evened(on[chosen].any(axis=0))
 
 
 def _last_round(rows: list[int]) -> list[int]:
@@ -72,4 +69,4 @@ def _turns(slots: Slots) -> Indices:
     firsts = np.flatnonzero(np.append(True, (slots.rows[1:] != slots.rows[:-1]).any(axis=1)))
     lengths = np.diff(slots.starts[firsts], append=slots.starts[-1] + slots.lengths[-1])
     # The first and the last may be cut short, or include any amount of idle time.
-    return firsts[lengths >= _PASSING * (lengths[1:-1].mean() if len(lengths) > 2 else 0)]
+    return firsts[lengths >= PASSING * (lengths[1:-1].mean() if len(lengths) > 2 else 0)]

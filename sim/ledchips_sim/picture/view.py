@@ -52,7 +52,7 @@ class View:
     def notes(self) -> tuple[str, ...]:
         """What the picture lacks, or mixes."""
         exposed, dark = self._exposed, np.flatnonzero(self._light.offered == 0).tolist()
-        notes = []
+        notes, is_round = [], self.panel.digits or (self.panel.select and self.refresh_hz)
         if not self._light.offered.any():
             notes.append("no row is ever lit; check the enable, which is low for lit, and the rows")
         elif self.incomplete_rows:
@@ -62,7 +62,7 @@ class View:
             )
         elif dark:
             notes.append(f"scan {rows_text(dark)} never lit")
-        elif not exposed.repeats and self.panel.rows > 1 and not self.panel.digits:
+        elif not exposed.repeats and self.panel.rows > 1 and not is_round:
             notes.append(
                 "the scan is never seen to repeat, so rows or bit planes may be incomplete"
             )

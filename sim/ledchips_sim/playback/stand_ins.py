@@ -52,7 +52,7 @@ def _ignored(part: Datasheet, framing: Framing) -> int:
 def _is_early(reading: Reading) -> bool:
     """Whether the latch rises before each word's last clocks, and no blanking makes that safe."""
     framing = reading.framing
-    if not framing.pulse_length or framing.pauses < MOSTLY:
+    if not framing.pulse_length or framing.pauses_at_falls < MOSTLY:
         return False
     is_idle = median(framing.latch.widths) > (framing.pulse_length + IDLE) * framing.clock.period
     return is_idle or not reading.enable or dark_at(reading.enable, framing.latch.rises) < MOSTLY
