@@ -12,7 +12,8 @@ from controllers import sampled
 from cutting import assert_any_cutting_is_the_same
 from display_firmware import Spi
 
-from ledchips_sim import attach, check, replay
+from ledchips import InputError
+from ledchips_sim import attach, check, demo, replay
 
 WORDS = [0x5B06, 0xA53F, 0x1234, 0xF00D, 0x6789]
 CHIPS = [{}, {"chip": "74hc595", "chain": 2}, {"chip": "sct2167", "chain": 2}]
@@ -136,6 +137,16 @@ def test_a_pulse_that_outlasts_the_word_is_early_only_for_a_595(found):
         assert found([(0, "oe", 1), *edges, *blanking], **options).findings == ()
 
 
+def test_a_wait_between_two_bytes_is_no_words_end(found):
+    edges = Spi(byte_gap=3000, pause=-3000).send(WORDS)
+    latches = [time for time, *edge in edges if edge == ["rclk", 1]]
+    edges = [edge for edge in edges if edge[1] != "rclk" or not edge[0]]
+    edges += [(time + wait, "rclk", int(not wait)) for time in latches for wait in (0, 200)]
+    assert found(edges, chip="74hc595", chain=2).findings == ()
+    early = found(Spi(early=8).send(WORDS), chip="74hc595", chain=2)
+    assert told(early.findings) == [("latch_in_mid_word", 8, 5)]
+
+
 def test_one_early_latch_among_sound_ones(found):
     sound, early = Spi().send(WORDS * 2), Spi(early=2).send(WORDS * 2)
     edges = [e for e in sound if not 800_000 < e[0] < 1_000_000]
@@ -151,6 +162,7 @@ def test_a_cause_is_an_error_in_place_of_one(found):
         (cause,) = found(edges, chip="sct2167", chain=2).findings
         assert (cause.rule, cause.severity) == (rule, "error")
         assert found(edges, chip="sct2167", chain=2, waive=[rule]).findings
+    assert "multiple_rows" not in rules(demo(fault="data-on-clock-edge", chip="dn8665s"))
 
 
 @pytest.mark.parametrize(("hold", "is_named"), [(20, True), (21, False)])
@@ -184,7 +196,9 @@ def test_dark_for_now_is_not_never_lit(found):
     for stretch in {}, {"to_ns": 800_000}:
         assert found(edges, **stretch).findings == ()
     assert found([*edges[:-2], (30_000, "oe", 0), (40_000, "oe", 1)], from_ns=1e5).findings == ()
-    assert monitored([(0, "oe", 1), *Spi().send(WORDS[:1])]) == []
+    one_word = [(0, "oe", 1), *Spi().send(WORDS[:1])]
+    assert (monitored(one_word), rules(found(one_word))) == ([], ["never_lit"])
+    assert rules(found(one_word[:-2], chip="sct2167", chain=2)) == ["never_lit"]  # left open
 
 
 def test_crossed_probes_are_settled_by_the_map(found):
@@ -197,6 +211,31 @@ def test_tied_clocks_beside_an_enable_that_moves_like_a_latch(found):
     blanking = [(time, "oe", 1 - level) for time, pin, level in Spi().send(WORDS) if pin == "rclk"]
     result = found([*FAULTY["clocks_tied"], *blanking])
     assert (rules(result), result.detected.clocks) == (["clocks_tied"], 16)
+
+
+@pytest.mark.parametrize("skew", [-2, 0, 2])
+def test_tied_clocks_on_two_probes(skew, found, tmp_path, monkeypatch):
+    edges = [(t + skew * (pin == "rclk" and t > 0), pin, v) for t, pin, v in FAULTY["clocks_tied"]]
+    assert rules(found(edges, chip="74hc595")) == ["clocks_tied"]
+    assert_any_cutting_is_the_same(monkeypatch, tmp_path / "in.vcd", 1, longest=[3], chip="74hc595")
+    numbered = [(t, f"D{list(PORTS).index(pin)}", level) for t, pin, level in edges]
+    assert rules(found(numbered)) == ["clocks_tied"]
+
+
+def test_tied_clocks_on_one_probe(found):
+    edges = [edge for edge in Spi().send(WORDS) if edge[1] != "rclk"]
+    with pytest.raises(InputError, match="two clocks are joined, give --map clk=sck --map lat=sck"):
+        found(edges)
+    assert rules(found(edges, channels={"clk": "sck", "lat": "sck"})) == ["clocks_tied"]
+    with pytest.raises(InputError, match="did you mean srclk"):
+        found(edges, chip="74hc595", channels={"clk": "sck"})
+
+
+def test_another_devices_bytes_after_the_latch_are_no_part_of_the_word(found):
+    edges = Spi(40, early=24, idles_high=True).send(WORDS)
+    latches = np.array([time for time, *edge in edges if edge == ["rclk", 1]][1:])
+    delayed = [(t + 3000 * np.searchsorted(latches, t), *edge) for t, *edge in edges]
+    assert "latch_in_mid_word" not in rules(found(delayed))
 
 
 def test_a_latch_that_is_pulsed_again_and_again_is_no_clock():

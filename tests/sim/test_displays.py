@@ -1,5 +1,6 @@
 """Digits and matrices on one chain, and lanes on one wire: named, found, and held to an image."""
 
+import importlib
 import json
 import random
 from itertools import product
@@ -7,6 +8,7 @@ from itertools import product
 import numpy as np
 import pytest
 from activity import rules, write_vcd
+from amaranth.sim import Simulator
 from cutting import assert_any_cutting_is_the_same
 from display_firmware import FACE, FLAG, Spi, patterns, scan
 from PIL import Image
@@ -19,7 +21,7 @@ PINS = {"clk": "sck", "sdi": "mosi", "lat": "rclk"}
 
 
 def bitmap(rows):
-    return np.unpackbits(np.array(rows, np.uint8)[:, None], axis=1).astype(bool)
+    return np.unpackbits(np.array(list(rows), np.uint8)[:, None], axis=1).astype(bool)
 
 
 def lit(result):
@@ -88,6 +90,36 @@ def test_a_change_is_noted_and_a_wait_at_the_end_dims_no_digit(found):
     assert not any("change" in note for note in found(Spi().send(digits("1000"))).notes)
 
 
+def stalled(edges, at, wait):
+    return [(time + wait * (time > at), *edge) for time, *edge in edges]
+
+
+def test_a_stall_in_the_scan_hides_no_digit(found):
+    edges = stalled(Spi().send(digits("1234", "5678")), 2_500_000, 10**9)
+    assert found(edges, panel="digits-4").text == "5678"
+
+
+def test_a_loop_that_waits_after_its_last_digit(found):
+    edges = Spi(pause=20_000).send(digits("1234", scans=6))
+    for scans in range(6, 0, -1):
+        edges = stalled(edges, scans * 4 * 36_000, 5_000_000)
+    result = found(edges)
+    assert result.text == "1234" and "times as long as another" in result.notes[-1]
+
+
+@pytest.mark.parametrize(("after", "text"), [("   7", "   7"), ("  42", "  42"), ("    ", "    ")])
+def test_digits_that_are_no_longer_selected_go_dark(after, text, found):
+    later = [word if word & 0xFF else 0x0F00 for word in digits(after, scans=4)]
+    assert found(Spi().send(digits("1234") + later), panel="digits-4").text == text
+
+
+def test_an_image_of_the_chain_as_one_row_still_serves(found):
+    edges = Spi().send(digits("1234"))
+    row = found(edges).latches
+    image = np.mean([bitmap(word.value.to_bytes(2)).ravel() for word in row], axis=0)
+    assert found(edges, expect=np.rint(255 * image[None]).astype(int)).comparison
+
+
 def test_one_chip_for_each_digit(found):
     words = [int.from_bytes(patterns(text)) for text in ("000", "-1.5")]
     assert found(Spi(24).send(words), panel="digits-3-static").text == "-1.5"
@@ -102,7 +134,7 @@ def test_a_pattern_that_is_no_character(found):
     edges = Spi().send(scan([0x06, 0x49, 0x5B, 0]) * 3)
     assert found(edges, panel="digits-4").text == "1?2 "
     unnamed = found(edges)
-    assert unnamed.text is None and "may be digits" in unnamed.detected.unknown[1]
+    assert unnamed.text is None and "may be digits" in unnamed.detected.unknown[-1]
 
 
 @pytest.mark.parametrize("panel", [None, "digits-4"])
@@ -111,6 +143,55 @@ def test_two_digits_on_at_once(panel, found):
     words[17] &= words[16] | 0xFF
     (finding,) = found(Spi().send(words), panel=panel).findings
     assert (finding.rule, finding.measured, finding.count) == ("multiple_rows", 2, 1)
+
+
+def test_a_digit_that_is_never_on_alone(found):
+    words = [0xFE06, 0xF95B, 0xFB4F, 0xF766] * 4
+    assert rules(found(Spi().send(words))) == ["multiple_rows"]
+
+
+@pytest.mark.parametrize(("words", "text"), [([0xFE66, 0xFD5B], "42"), ([0x0166, 0x025B], "42")])
+def test_two_digits_select_by_the_value_that_the_idle_bits_lack(words, text, found):
+    result = found(Spi().send(words * 4))
+    assert result.text == text and "either value" in result.detected.unknown[-1]
+
+
+def test_blanking_by_zeros_and_a_chip_that_is_not_used(found):
+    words = [each for word in digits("1234") for each in (word, 0)]
+    assert found(Spi(24).send(words)).text == "1234"
+
+
+def test_a_count_that_gains_a_digit(found):
+    words = [word for word in digits("  99", " 100", scans=9) if word & 0xFF]
+    assert found(Spi().send(words)).text == "100"
+
+
+def test_a_mode_that_is_wrong_on_a_fast_clock_is_no_matrix(found):
+    edges = Spi(period=250, pulse=50, hold=8).send(digits("1234"))
+    assert found(edges).view is None
+    assert "SPI mode 1 or 2" in found(edges, panel="digits-4").findings[0].hint
+
+
+def test_a_dump_of_the_example_with_all_its_counters(root, tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(root / "examples/digits_amaranth")
+    sim = Simulator(importlib.import_module("counter").Counter())
+    sim.add_clock(1e-6)
+    with sim.write_vcd(str(tmp_path / "dump.vcd")):
+        sim.run_until(1.5e-3)
+    result = replay(tmp_path / "dump.vcd")
+    assert (result.text, result.findings, result.doubts) == ("00.00", (), ())
+
+
+def test_a_counters_bits_are_not_the_latch(found):
+    edges = [(0, "oe_n", 0), (0, "latch", 0)]
+    for cycle, (word, step) in enumerate(product(digits("1234", scans=6), range(32))):
+        levels = {f"step[{bit}]": cycle >> bit & 1 for bit in range(7)}
+        levels |= {"sck": step % 2, "mosi": word >> 15 - step // 2 & 1}
+        edges += [(1000 * cycle + 200 * n, "latch", n % 2) for n in (1, 2) if cycle and not step]
+        edges += [(1000 * cycle, name, int(level)) for name, level in levels.items()]
+        edges += [(1000 * cycle, "clk", 1), (1000 * cycle + 500, "clk", 0)]
+    result = found(edges)
+    assert (result.channels["lat"], result.text) == ("latch", "1234")
 
 
 def test_a_slow_scan_flickers(found):
@@ -129,6 +210,9 @@ def test_a_named_display_that_is_wired_otherwise(wiring, seen, found):
 def test_a_word_need_only_reach_the_last_bit_in_use(found):
     result = found(Spi(12).send(digits("1234")), panel="digits-4")
     assert (result.text, result.findings) == ("1234", ())
+    edges = Spi().send(digits("1234"))
+    edges.remove([edge for edge in edges if edge[1:] == ("sck", 1)][16 * 5 + 9])
+    assert "latch_count" in rules(found(edges, panel="digits-4"))
 
 
 @pytest.mark.parametrize(
@@ -150,6 +234,13 @@ def test_other_traffic_stays_a_chain(words, found):
     assert (result.view, result.findings) == (None, ())
 
 
+@pytest.mark.parametrize("other", [lambda n: 0x06, lambda n: 0x80 >> n])
+def test_a_running_light_beside_a_constant_or_another_is_no_flickering_display(other, found):
+    words = [other(n) << 8 | 1 << n for n in range(8)] * 3
+    assert found(Spi(pause=10_000_000).send(words)).view is None
+    assert found(Spi().send(words)).view
+
+
 def test_a_slow_round_is_a_running_light(found):
     assert found(Spi(pause=30_000_000).send(digits("1234"))).view is None
 
@@ -159,6 +250,14 @@ def test_a_matrix_is_found(on, select_on, found):
     result = found(Spi().send(scan(FLAG, on=on, select_on=select_on, blanks=not on) * 3))
     assert np.array_equal(lit(result), bitmap(FLAG)) and result.text is None
     assert "orientation is not known" in result.detected.unknown[0]
+
+
+@pytest.mark.parametrize("on", [0, 1])
+def test_a_heart_is_no_negative_and_an_image_settles_a_full_matrix(on, found):
+    heart = [0, 0x66, 0xFF, 0xFF, 0xFF, 0x7E, 0x3C, 0x18]
+    assert np.array_equal(lit(found(Spi().send(scan(heart) * 3))), bitmap(heart))
+    assert np.array_equal(lit(found(Spi().send(scan(FACE, on=on) * 3))), bitmap(FACE))
+    assert found(Spi().send(scan([0xFF] * 8, on=on) * 3), expect=bitmap([0xFF] * 8)).comparison
 
 
 def test_a_matrix_with_a_dimmer_that_runs_free(found):
@@ -209,6 +308,8 @@ def test_a_wrong_image_fails(found):
 def test_a_saved_picture_of_digits_will_do_as_the_image(found, tmp_path):
     found(Spi().send(digits("12.34"))).view.save_png(tmp_path / "meant.png", scale=3)
     assert found(Spi().send(digits("12.34")), expect=tmp_path / "meant.png").comparison
+    backwards = Spi().send(digits("12.34", select=range(15, 7, -1)))
+    assert found(backwards, expect=tmp_path / "meant.png").text == "12.34"
     wrong = found(Spi().send(digits("12.84")), expect=tmp_path / "meant.png")
     assert rules(wrong) == ["picture_differs"] and wrong.text == "12.84"
     wrong.comparison.save_png(tmp_path / "difference.png")

@@ -70,7 +70,7 @@ def spelled(bits: Iterable[int]) -> str:
 
 
 def check_on(name: str, value: Any) -> int:
-    if isinstance(value, bool) or value not in (0, 1):
+    if whole(name, value) not in (0, 1):
         raise InputError(f"{name} is the value that turns a bit on, 0 or 1, not {value!r:.40}")
     return int(value)
 

@@ -111,7 +111,9 @@ def _fit_chain(fields: dict[str, Any]) -> int:
     part = find_part(fields["column_chip"])
     if any(bits):
         highest = max(bit for each in (*bits, fields["select"]) for bit in each)
-        fields.setdefault("chain", chips_for(highest + 1, part)["chain"])
+        fields.setdefault(
+            "chain", chips_for(highest + 1 + max(fields.get("spare", 0), 0), part)["chain"]
+        )
         return max(map(len, bits))
     if "lane_width" not in fields:
         if "chain" not in fields:
@@ -160,12 +162,14 @@ def _fields(table: Any, name: str) -> dict[str, Any]:
     required, optional = _TABLES[name]
     kinds = required | optional
     for key, value in table.items():
+        if key in _LANE and not name:
+            raise InputError(f"{key} belongs to a lane; move it in beside that lane's port")
         if key not in kinds:
             raise unknown_name(f"{name} key".strip(), key, kinds)
         if type(value) not in kinds[key]:
             raise InputError(f"{key} must be {_describe(kinds[key])}, not {value!r:.40}")
     for key in required:
-        if key not in table and table.keys().isdisjoint(_STANDS_IN.get(key, ())):
+        if key not in table and not any(map(table.get, _STANDS_IN.get(key, ()))):
             how = "a [[lanes]] table for each lane" if key == "lanes" else _describe(kinds[key])
             raise InputError(f"{key} is missing{name and ' from '}{name}; add it as {how}")
     return {key: _lower(value) for key, value in table.items()}

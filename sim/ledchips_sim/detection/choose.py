@@ -1,11 +1,12 @@
 """Choose: sample as much of a capture as it takes, and pick the best reading of that."""
 
+import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from ledchips import InputError
 
-from ..capture.channels import MOST_READINGS
+from ..capture.channels import MOST_READINGS, Wire
 from ..rules.findings import format_time
 from ..signals.names import Kind
 from ..signals.trace import MAX_CHANNELS
@@ -48,10 +49,7 @@ class Choice:
     @property
     def is_crossed(self) -> bool:
         """Whether the channels named as the clock and the latch were each found as the other."""
-        reading, hint = self.best, self.labels.hint
-        clock, latch = (reading.wires[role].channel for role in (CLOCK, LATCH))
-        are_named = hint(clock, Kind.LATCH) and hint(latch, Kind.CLOCK)
-        return bool(are_named) and reading.guessed >= {CLOCK, LATCH}
+        return self.labels.are_crossed(*(self.best.wires[role].channel for role in (CLOCK, LATCH)))
 
     def is_inner(self, channel: str) -> bool:
         is_used = channel in self.best.channels
@@ -175,4 +173,10 @@ def _no_reading(known: Known, sample: Sample, labels: Labels) -> InputError:
         cause = f"{bus}: {cause}"
     elif not has_clock:
         cause += ", so this may be another bus"
-    return known.channels.error(port, cause)
+    refusal = known.channels.error(port, cause)
+    moving = [channel for channel in labels.channels if sample.waves[channel].moves]
+    clock = next((channel for channel in moving if labels.hint(channel, Kind.CLOCK)), None)
+    if bus or not clock or len(moving) != 2:
+        return refusal
+    both = known.channels.options({known.port(role): Wire(clock) for role in (CLOCK, LATCH)})
+    return InputError(f"{refusal}. If a 595's two clocks are joined, give {shlex.join(both)}")

@@ -14,6 +14,7 @@ from ..signals.matching import KINDS
 from ..signals.names import Hint, Kind, clutter, home, is_pin, is_unnamed, leaf, split_index
 from ..signals.trace import MAX_CHANNELS
 from . import priors
+from .measure import MOSTLY, share
 from .request import LANES, PORTS, ROW_LINES
 from .sample import Sample, Wave
 
@@ -84,6 +85,20 @@ class Labels:
         )
         return self.is_design and not (is_unnamed(channel) or shares_vector)
 
+    def is_counter_bit(self, channel: str) -> bool:
+        """Whether it is in a design, and toggles as the bit below it falls. No latch does that."""
+        vector, index = split_index(channel)
+        below = self._waves.get(f"{vector}[{index - 1}]") if index else None
+        if not (self.is_design and below and len(changes := self._waves[channel].head.changes)):
+            return False
+        falls = below.falls[below.falls <= changes[-1]]
+        return 2 * len(changes) > len(falls) and share(np.isin(changes, falls)) >= MOSTLY
+
+    def are_crossed(self, clock: str | None, latch: str | None) -> bool:
+        """Whether each has the other's name, and not its own."""
+        has_own = self.hint(clock, Kind.CLOCK) or self.hint(latch, Kind.LATCH)
+        return bool(self.hint(clock, Kind.LATCH) and self.hint(latch, Kind.CLOCK) and not has_own)
+
     def _has_twin(self, channel: str | None) -> bool:
         """Never in a design, where any signal may have copies."""
         others = (self._waves[other] for other in self.channels if other != channel)
@@ -97,6 +112,8 @@ class Labels:
 
     def pair_points(self, clock: str | None, latch: str | None) -> float:
         """What their names are worth as the clock and the latch; nothing, if the user gave them."""
+        if self.are_crossed(clock, latch):
+            return self.pair_points(latch, clock) + priors.CROSSED
         points, latch_hint = 0.0, self.hint(latch, Kind.LATCH)
         affix = latch_hint.affix if latch_hint else ()
         is_apart = home(clock or "") != home(latch or "")

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..rules.wiring import PROBE_SKEW_PS
 from ..signals.edges import Indices
 from ..signals.settle import ONE_SAMPLE
 from ..signals.trace import Times
@@ -241,8 +242,9 @@ class Framing:
     def is_tied(self) -> bool:
         """Whether the latch is the clock, as far as two probes on one wire would show."""
         rises, latches = self.clock.rises, self.latch.rises
-        is_alike = self.word_length == 1 and abs(len(rises) - len(latches)) <= 1
-        return is_alike and most(nearest(latches, rises) == 0)
+        is_alike = self.word_length == 1 and len(rises) > 1 and abs(len(rises) - len(latches)) <= 1
+        skew = max(ONE_SAMPLE * self.sample_ps, PROBE_SKEW_PS)
+        return is_alike and most(np.abs(nearest(latches, rises)) <= skew)
 
     @property
     def burst_length(self) -> int:

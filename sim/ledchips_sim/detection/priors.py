@@ -54,6 +54,7 @@ IDLE_NAME = 1.0  # on a channel that never moves; small, or the longest vector w
 WEAKER_NAME = -1.0  # for each tier of a clock's or a latch's names: CS means less than LAT
 OTHER_STYLE = -1.5  # for stray words, as in `fifo_clk`, and for another prefix or scope
 OTHER_ROLES_NAME = -6.0  # names are seldom wrong, so it takes the best of habits to overrule one
+CROSSED = -8.0  # the clock and the latch have each other's names, which is one mistake and not two
 TIED = 40.0  # the clock and the only named latch are one wire, so no enable may pass for a latch
 LOOSE_PROBE = 100.0  # a probe that is named as the clock or the latch is that, even if it is dead
 

@@ -40,6 +40,7 @@ _points = attrgetter("points")
 def propose(sample: Sample, labels: Labels, known: Known) -> list[Reading]:
     """The best comes first. There are none if nothing will do as the clock or the latch."""
     pairs = nlargest(_MOST_PAIRS, _pairs(sample, labels, known), key=_points)
+    pairs = pairs or list(_tied_pair(sample, labels, known))
     pairs = [pair for pair in pairs if pair.points > pairs[0].points - priors.HOPELESS]
     readings = (each for pair in pairs for each in _Proposer(pair, labels, known).readings())
     return sorted(readings, key=_points, reverse=True)
@@ -66,6 +67,11 @@ def _pairs(sample: Sample, labels: Labels, known: Known) -> Iterator[Reading]:
 
     most_clocks = _MOST_CLOCKS_IN_A_DESIGN if labels.is_design else _MOST_CLOCKS
     latches = candidates(LATCH, Kind.LATCH, len(labels.channels))
+    latches = {
+        wire: is_guessed
+        for wire, is_guessed in latches.items()
+        if not (is_guessed and labels.is_counter_bit(wire.channel or ""))
+    }
     named_latches = sum(not is_guessed for is_guessed in latches.values())
     for clock, clock_is_guessed in candidates(CLOCK, Kind.CLOCK, most_clocks).items():
         ticks = Clock(known.as_seen(sample, CLOCK, clock), sample)
@@ -87,6 +93,17 @@ def _pairs(sample: Sample, labels: Labels, known: Known) -> Iterator[Reading]:
             points += labels.pair_points(clock.channel, latch.channel)
             pair = Reading(framing).plus({CLOCK: clock}, 0, guessed=clock_is_guessed)
             yield pair.plus({LATCH: latch}, points, guessed=latch_is_guessed)
+
+
+def _tied_pair(sample: Sample, labels: Labels, known: Known) -> Iterator[Reading]:
+    """If nothing is a latch: the two busiest channels, if they are one clock that sends bytes."""
+    wires = nlargest(2, map(Wire, labels.channels), key=lambda wire: len(sample[wire].changes))
+    if len(wires) == 2 and known.wires.keys().isdisjoint((CLOCK, LATCH)):
+        framing = Framing(Clock(sample[wires[0]], sample), sample[wires[1]])
+        if framing.is_tied and framing.burst_length and not framing.burst_length % 8:
+            yield Reading(framing).plus(
+                dict(zip((CLOCK, LATCH), wires, strict=True)), 0, guessed=True
+            )
 
 
 class _Proposer:

@@ -144,6 +144,8 @@ class Known:
             roles = {pin.name: PORTS[pin.role] for part in columns for pin in part.inputs}
             roles |= {role: role for role in (*PORTS.values(), SERIAL_OUT, *LANES, *ROW_LINES)}
             usual = (*PORTS.values(), *LANES[:6], *ROW_LINES[:5], "lanes", "addr")
+        if port not in roles and port in self.ports:  # a near spelling may be another pin's name
+            raise InputError(f"unknown input {port!r}; did you mean {self.ports[port]}?")
         if port not in roles:
             for part in [] if self.target else parts():
                 if any(pin.name == port for pin in part.inputs):

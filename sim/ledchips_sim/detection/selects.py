@@ -6,13 +6,14 @@ row, as a select bit is, so several sets of bits may go round. The largest and t
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ledchips.panel.checks import MAX_ROWS
 
+from ..signals.edges import Indices
 from ..signals.trace import Times
 from .measure import MOSTLY, count, median, share
 from .sample import Marks
@@ -23,8 +24,8 @@ SLOWEST_HZ = 10
 """An eye follows a slower round as a running light, and sees no picture in it."""
 _MOST_OVERLAP = 1 / 4
 """Of a select bit's time, for which another is on too. That is a fault, but still a scan."""
-_MOST_UNFAIR = 4
-"""A row may get so many times another's time, as when a controller evens out their brightness."""
+_FEW = 16
+"""Bits. A larger set is grown from just one of its bits, to bound the time."""
 _MOST_TRIED = 32
 """Sets of bits, to bound the time."""
 _BY_CHANCE = 0.01
@@ -46,12 +47,20 @@ class Select:
     """Those that select one row, indexed [word, bit]."""
     shares: NDArray[np.float64]
     """Each one's share of the time."""
+    rounds_hz: float
+    overlaps: float
+    """The share of the words that select several rows."""
+    is_either: bool
+    """Whether it is two bits that are always opposite, and so select by either value."""
 
 
 class Traffic:
     """A chain's words, indexed [word, bit], and when each was latched."""
 
     def __init__(self, times: Times, words: Bits) -> None:
+        # Blanking by all zeros or all ones may select every row, but lights none.
+        is_mixed = words.any(axis=1) & ~words.all(axis=1)
+        times, words = times[is_mixed], words[is_mixed]
         is_new = np.append(True, (words[1:] != words[:-1]).any(axis=1))[: len(words)]
         self._times, self._words = times[is_new], words[is_new]
         gaps = np.diff(self._times)
@@ -65,7 +74,13 @@ class Traffic:
         if len(self._words) < 4:
             return
         sets = {(bits, on) for on in (1, 0) for bits in self._exclusive_sets(on)}
-        ranked = sorted(sets, key=lambda each: (self._rank(each[0]), -each[1], each[0]))
+        sets |= {
+            (bits, on)
+            for bits in self._bytes_in_use()
+            for on in (1, 0)
+            if self._is_sparse(bits, on)
+        }
+        ranked = sorted(sets, key=lambda each: (self._rank(*each), each[0]))
         width = self._words.shape[1]
         likely = (
             (bits, on)
@@ -78,24 +93,18 @@ class Traffic:
 
     def select(self, bits: Sequence[int], on: int) -> Select | None:
         """None unless these bits go round."""
-        active = self._words[:, list(bits)] == on
+        active, size = self._words[:, list(bits)] == on, len(bits)
         counts = active.sum(axis=1)
         alone = np.flatnonzero(counts == 1)
-        rows = active[alone].argmax(axis=1)
+        # By a fault, a row may never be on but with another.
+        never_alone = active & ~active[alone].any(axis=0)
+        own = np.flatnonzero((counts == 1) | never_alone.any(axis=1))
+        rows = (active[own] + 2 * never_alone[own]).argmax(axis=1)
         firsts = np.flatnonzero(np.diff(rows, prepend=-1))
-        turns, size = rows[firsts], len(bits)
-        if len(turns) <= max(size, 3):
+        if len(alone) < 2 or not (order := _round(rows[firsts].tolist(), size)):
             return None
-        steps = np.zeros((size, size), np.intp)
-        np.add.at(steps, (turns[:-1], turns[1:]), 1)
-        order = [int(np.argmin(bits))]
-        while len(order) <= size:
-            order.append(int(steps[order[-1]].argmax()))
-        is_a_round = order[-1] == order[0] and len(set(order)) == size
-        if not is_a_round or steps.max(axis=1).sum() < MOSTLY * steps.sum():
-            return None
-        starts = self._times[alone[firsts]]
-        if median(starts[size:] - starts[:-size]) > 1e12 / SLOWEST_HZ:
+        starts = self._times[own[firsts]]
+        if (rounds_hz := 1e12 / max(1, median(starts[size:] - starts[:-size]))) < SLOWEST_HZ:
             return None
         others = [bit for bit in range(self._words.shape[1]) if bit not in bits]
         if not self._only_blanks_between(counts == 0, alone, others):
@@ -104,22 +113,26 @@ class Traffic:
         shown = alone[alone > 0]
         return Select(
             bits=tuple(sorted(bits)),
-            in_turn=tuple(bits[row] for row in order[:-1]),
+            in_turn=tuple(bits[row] for row in order),
             on=on,
             is_tidy=self._is_tidy(bits),
             columns=tuple([bit for bit in others if bit not in spare] or others),
             words=self._words[shown],
             shares=self._lengths[shown] / self._lengths[shown].sum(),
+            rounds_hz=rounds_hz,
+            overlaps=share(counts[1:] > 1),
+            is_either=size == 2 and bool((counts[1:] == 1).all()),
         )
 
-    def _only_blanks_between(self, selects_none: Marks, alone: Times, others: list[int]) -> bool:
-        """Whether each word that selects no row is the usual blank, or has a turn's columns."""
+    def _only_blanks_between(self, selects_none: Marks, alone: Indices, others: list[int]) -> bool:
+        """Whether each word that selects no row is blank, or has a neighbour's columns."""
         gaps = np.flatnonzero(selects_none)
         if not len(gaps := gaps[(gaps > alone[0]) & (gaps < alone[-1])]):
             return True
         columns, nexts = self._words[:, others], np.searchsorted(alone, gaps)
         is_kept = [(columns[gaps] == columns[alone[nexts - n]]).all(axis=1) for n in (0, 1)]
-        is_blank = (columns[gaps] == np.median(columns[gaps], axis=0)).all(axis=1)
+        moving = columns[gaps][:, self._varies[others]]
+        is_blank = (moving == moving[:, :1]).all(axis=1)
         return share(is_kept[0] | is_kept[1] | is_blank) >= MOSTLY
 
     def _exclusive_sets(self, on: int) -> Iterator[tuple[int, ...]]:
@@ -128,22 +141,40 @@ class Traffic:
         active = (self._words[1:, candidates] == on).astype(np.float32)
         together = active.T * self._lengths[1:].astype(np.float32) @ active
         times = together.diagonal()
-        less, more = np.minimum.outer(times, times), np.maximum.outer(times, times)
-        fits = (together <= _MOST_OVERLAP * less) & (more <= _MOST_UNFAIR * less)
+        fits = together <= _MOST_OVERLAP * np.minimum.outer(times, times)
+        grown: set[bytes] = set()
         for seed in np.flatnonzero(fits.any(axis=1)).tolist():
+            company = fits[seed] | (np.arange(len(fits)) == seed)
+            if company.tobytes() in grown:
+                continue
             distances, free = np.abs(candidates - candidates[seed]), fits[seed].copy()
             bits = [int(candidates[seed])]
-            while free.any() and len(bits) < MAX_ROWS:
+            while free.any():
                 nearest = int(np.flatnonzero(free)[distances[free].argmin()])
                 free &= fits[nearest]
                 bits.append(int(candidates[nearest]))
                 # A column that is on only between scans would spoil the set, so offer it early.
                 ends_a_run = not free.any() or distances[free].min() > distances[nearest] + 1
-                if ends_a_run or self._has_own_bytes(bits):
+                if len(bits) <= MAX_ROWS and (ends_a_run or self._has_own_bytes(bits)):
                     yield tuple(sorted(bits))
+            if len(bits) == count(company) > _FEW:  # with no choice to make, each gives this set
+                grown.add(company.tobytes())
 
-    def _rank(self, bits: Sequence[int]) -> tuple[int, bool, int]:
-        return -len(bits), not self._has_own_bytes(bits), max(bits) - min(bits)
+    def _bytes_in_use(self) -> Iterator[tuple[int, ...]]:
+        """The bits that change in each byte. They may select, yet overlap too much for a set."""
+        for first in range(0, len(self._varies), 8):
+            yield tuple((first + np.flatnonzero(self._varies[first : first + 8])).tolist())
+
+    def _is_sparse(self, bits: Sequence[int], on: int) -> bool:
+        """Whether most words have just one of them on."""
+        return len(bits) > 2 and share((self._words[:, list(bits)] == on).sum(axis=1) == 1) > 1 / 2
+
+    def _rank(self, bits: Sequence[int], on: int) -> tuple[int, bool, int, bool]:
+        """Among equals, the value that selects is that which the rest of the byte does not have."""
+        span = self._bytes_of(bits)
+        rest = [bit for bit in span[: len(self._varies) - span.start] if bit not in bits]
+        idle = int(bool(rest) and self._words[-1, rest].all())
+        return -len(bits), not self._has_own_bytes(bits), max(bits) - min(bits), on == idle
 
     def _is_tidy(self, bits: Sequence[int]) -> bool:
         return max(bits) - min(bits) < len(bits) or self._has_own_bytes(bits)
@@ -156,3 +187,18 @@ class Traffic:
     @staticmethod
     def _bytes_of(bits: Sequence[int]) -> range:
         return range(min(bits) // 8 * 8, max(bits) // 8 * 8 + 8)
+
+
+def _round(turns: list[int], size: int) -> list[int] | None:
+    """The order of `size` rows from row 0, if the turns go round. They may skip some at times."""
+    followers: dict[int, int] = {}
+    is_usual = []
+    for row, follower in pairwise(turns):
+        is_usual += [followers[row] == follower] if row in followers else []
+        followers[row] = follower
+    if len(turns) <= max(size, 3) or sum(is_usual) < MOSTLY * len(is_usual):
+        return None
+    for start in (at for at in range(len(turns) - size) if turns[at] == turns[at + size]):
+        if len(set(order := turns[start : start + size])) == size:
+            return order[order.index(0) :] + order[: order.index(0)]
+    return None

@@ -116,7 +116,7 @@ class History:
         later = lengths = np.diff(clocks, prepend=self._clocks_at_latch)
         if self._late and not self._has_latched:
             first, later = int(lengths[0]), lengths[1:]
-            self._partial_word = first if first < chains.needed else None
+            self._partial_word = first if first < chains.used else None
             self._stale_word_ps = (
                 int(edges.times[pulses[0]]) if self._began_open and not first else None
             )

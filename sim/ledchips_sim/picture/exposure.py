@@ -84,7 +84,7 @@ class Exposure:
         self._enough = max(BATCH_SLOTS, BATCH_BYTES // slot_bytes)
         self._slot_bytes = slot_bytes
         self._start: int | None = None
-        self.total_ps = 0
+        self.total_ps = self._last_word_ps = 0
 
     def add(self, played: Played) -> None:
         if played.past.is_lead_in:
@@ -94,6 +94,8 @@ class Exposure:
         times = played.edges.times
         self._start = int(times[0]) if self._start is None else self._start
         self.total_ps = int(times[-1]) - self._start
+        if played.columns and len(latches := played.columns.latches):
+            self._last_word_ps = int(times[latches[-1]])
         if len((new := self._cutter.cut(played)).known):
             self._batch.append(new)
         self._count += len(new.known)
@@ -145,7 +147,7 @@ class Exposure:
         whole = Light.of(panel, slots.only(framed))
         left_out = on_a_row.copy()
         left_out[framed] = left_out[used:] = False
-        waited = waits(counted, panel.rows)
+        waited = waits(counted, panel)
         kept = [(slots.only(usable), frames)] if self.keep_frames else []
         prints = _frame_prints(slots.only(usable), frames)
         # Against the batch before too, or a change between two batches would go unseen.
@@ -170,11 +172,18 @@ class Exposure:
             long_waits=before.long_waits + int(np.count_nonzero(waited > LONG_WAIT_PS)),
         )
         if panel.digits and len(readable := np.flatnonzero(on_a_row & batch.known)):
-            latest = last_scan(panel, slots.only(readable))
+            # Later batches' words must not count, or the cutting into blocks would matter.
+            until = self._last_word_ps if final else int(slots.starts[-1])
+            latest = last_scan(panel, slots.only(readable), until)
             lights = latest, Light.of(panel, slots.only(readable)), before.latest or latest
             shares = [light.lit / light.offered.clip(1)[:, None] for light in lights]
+            # By each digit's own brightest, since a turn that is cut short may lack its blanking.
+            shares = [x / np.maximum(x.max(axis=1), x.max() / 2 or 1)[:, None] for x in shares]
             moving = before.moving or bool(np.ptp(shares, axis=0).max() > _STEADY)
             exposed = replace(exposed, latest=latest, moving=moving)
+        elif before.latest:  # a whole batch of words has selected no digit
+            dark = Light(0 * before.latest.lit, before.latest.offered)
+            exposed = replace(exposed, latest=dark, moving=True)
         # A dimmer on the enable makes the turns uneven, which on a plain chain are no bit planes.
         has_gone_round = panel.select and exposed.returns[0] >= _ROUNDS_WITHOUT_FRAMES
         if (exposed.latest and exposed.latest.offered.all()) or (final and has_gone_round):

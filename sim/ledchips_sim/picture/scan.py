@@ -1,5 +1,7 @@
 """A scan's turns: how often a controller comes back to a row, and its last time round."""
 
+from math import inf
+
 import numpy as np
 
 from ledchips.panel import Panel
@@ -16,36 +18,52 @@ LONG_WAIT_PS = 1e12 / FLICKER_HZ
 PASSING = 0.05
 """A row that has less than this share of the average time is only passed on the way to another."""
 _SCANS_LOOKED_AT = 16
-"""A digit that has had no turn for so long is dark."""
+"""A dimmer may darken a digit for several scans on end."""
+_MISSED_TURNS = 2.5
+"""A digit is dark once it has waited so many times as long as usual, while the words went on."""
+_USUAL = 0.7
+"""A quantile of lengths of time. It is above the brief ones, and below a loop's one long wait."""
 
 
-def waits(slots: Slots, rows: int) -> Times:
+def waits(slots: Slots, panel: Panel) -> Times:
     """For a typical row: the picoseconds from the start of each turn to that of its next."""
     never: Times = np.empty(0, np.int64)
     if not len(slots.starts):
         return never
-    firsts = _turns(slots)
-    on = unpack(slots.rows[firsts], rows).astype(bool)
-    arrives = on & ~np.vstack((np.zeros(rows, bool), on))[:-1]
+    firsts = _turns(slots, panel)
+    on = unpack(slots.rows[firsts], panel.rows).astype(bool)
+    arrives = on & ~np.vstack((np.zeros(panel.rows, bool), on))[:-1]
     turns = (slots.starts[firsts][row] for row in arrives.T)
     by_row = sorted((np.diff(row) for row in turns if len(row) > 1), key=lambda row: row.mean())
     return by_row[len(by_row) // 2] if by_row else never
 
 
-def last_scan(panel: Panel, slots: Slots) -> Light:
+def last_scan(panel: Panel, slots: Slots, last_word_ps: int) -> Light:
     """Of the last whole scan, or of what there is. With only one row, that is the last word.
 
-    Its turns are made equally long, since the last may be cut short or go on for ever.
+    Its turns are made equally long, since the last may be cut short or go on for ever. A row is
+    dark if the words went on, until `last_word_ps`, for long after its last turn.
     """
-    if panel.rows == 1 or not len(slots.starts):
+    if panel.rows == 1:
         return Light.of(panel, slots.only(slice(-1, None)))
-    firsts = _turns(slots)[-_SCANS_LOOKED_AT * panel.rows :]
-    on = unpack(slots.rows[firsts], panel.rows)
-    if (is_alone := on.sum(axis=1) == 1).any():
-        firsts, on = firsts[is_alone], on[is_alone]
-    chosen = _last_round(on.argmax(axis=1).tolist())
-    turn_of_slot = np.searchsorted(firsts, np.arange(len(slots.starts)), "right") - 1
-    return Light.of(panel, slots.only(np.isin(turn_of_slot, chosen))).evened(on[chosen].any(axis=0))
+    firsts = _turns(slots, panel)[-_SCANS_LOOKED_AT * panel.rows :]
+    slots = slots.only(slice(firsts[0], None))
+    firsts, on = firsts - firsts[0], unpack(slots.rows, panel.rows).astype(bool)
+    if (is_alone := on[firsts].sum(axis=1) == 1).any():
+        firsts = firsts[is_alone]
+    chosen = _last_round(on[firsts].argmax(axis=1).tolist())
+    is_chosen = np.isin(np.searchsorted(firsts, np.arange(len(on)), "right") - 1, chosen)
+    has_turn = on[firsts[chosen]].sum(axis=0) > 0
+    light = Light.of(panel, slots.only(is_chosen)).evened(has_turn)
+
+    waited = waits(slots, panel)
+    patience = _MISSED_TURNS * np.quantile(waited, _USUAL, method="lower") if len(waited) else inf
+    is_recent = slots.starts + slots.lengths > last_word_ps - patience
+    if (has_turn & ~on[is_recent].any(axis=0)).any():
+        recent = Light.of(panel, slots.only(is_recent))
+        shares = recent.lit / recent.offered.clip(1)[:, None]
+        light = Light(shares * light.offered[:, None], light.offered)
+    return light
 
 
 def _last_round(rows: list[int]) -> list[int]:
@@ -64,9 +82,12 @@ def _last_round(rows: list[int]) -> list[int]:
     return list(range(end - period, end))
 
 
-def _turns(slots: Slots) -> Indices:
+def _turns(slots: Slots, panel: Panel) -> Indices:
     """The first slot of each stay on one choice of rows."""
     firsts = np.flatnonzero(np.append(True, (slots.rows[1:] != slots.rows[:-1]).any(axis=1)))
     lengths = np.diff(slots.starts[firsts], append=slots.starts[-1] + slots.lengths[-1])
     # The first and the last may be cut short, or include any amount of idle time.
-    return firsts[lengths >= PASSING * (lengths[1:-1].mean() if len(lengths) > 2 else 0)]
+    usual = lengths[1:-1].mean() if len(lengths) > 2 else 0
+    if usual and panel.is_mapped:  # a sketch may stall, or wait after its last row
+        usual = min(usual, np.quantile(lengths[1:-1], _USUAL, method="lower"))
+    return firsts[lengths >= PASSING * usual]

@@ -22,6 +22,8 @@ __all__ = ["View"]
 
 MAX_FRAMES = 200
 _EYE_PS = 20e9
+_UNEVEN = 3
+"""Between the brightest digit and the dimmest. An eye hardly sees less."""
 
 
 class View:
@@ -65,6 +67,17 @@ class View:
         elif not exposed.repeats and self.panel.rows > 1 and not is_round:
             notes.append(
                 "the scan is never seen to repeat, so rows or bit planes may be incomplete"
+            )
+        times = exposed.total.offered[self._light.offered > 0]
+        if (
+            self.panel.digits
+            and self.refresh_hz
+            and not exposed.moving
+            and times.max() > _UNEVEN * times.min()
+        ):
+            notes.append(
+                f"one digit is lit {times.max() / times.min():.0f} times as long as another, "
+                "which the picture does not show"
             )
         if exposed.moving and self.panel.digits:
             notes.append("the digits change, and only their last scan is shown; see --gif and --to")

@@ -18,7 +18,16 @@ from ..picture.flicker import flicker
 from ..rules.findings import Finding, Severity
 from . import causes, sampling
 from .display import Display, as_a_chain, find_display, select_mismatch
-from .image import Expected, Fitted, fitted, no_lanes, no_layout, unprobed_lanes, unusual_layout
+from .image import (
+    Expected,
+    Fitted,
+    fitted,
+    no_lanes,
+    no_layout,
+    no_position,
+    unprobed_lanes,
+    unusual_layout,
+)
 from .play import Options, Pass, play
 from .setup import Setup, set_up, set_up_rows_alone
 
@@ -125,7 +134,7 @@ class Attempts:
         if rows := _rows_behind_stuck_lines(reading, attempt):
             attempt = self._played(choice, set_up(reading, known, image_size=size, rows=rows))
         if known.panel and known.panel.select and (columns := attempt.setup.target.columns):
-            mismatch = select_mismatch(known.panel, columns, attempt.done)
+            mismatch = select_mismatch(known.panel, columns, attempt.done, has_image=bool(expect))
             attempt = replace(attempt, causes=(*attempt.causes, *mismatch))
         return attempt if expect is None else self._compared(choice, attempt, expect)
 
@@ -147,6 +156,8 @@ class Attempts:
             # Not before it is needed, as it imports Pillow.
             from .display_fit import every_bit, fitted_display
 
+            if expect.size[0] == columns.used * expect.size[1]:  # the chain as one row of LEDs
+                return None
             probe = self._played(plain, setup.as_display(every_bit(display))).done.exposure
             assert probe
             display = fitted_display(display, probe.exposed().light, expect.pixels)
@@ -179,7 +190,7 @@ class Attempts:
         leds = attempt.overlaid * exposure.panel.width * exposure.panel.height
         lacks_rows = attempt.overlaid > 1 and prod(expect.size) == leds
         if attempt.display and for_panel(expect.pixels, exposure.panel) is None:
-            fit = None
+            return replace(attempt, causes=(*attempt.causes, no_position(exposure.panel, expect)))
         if not fit or (lacks_rows and not fit.is_good):
             mismatch = no_layout(exposure.panel, expect, attempt.overlaid)
             mismatch = mismatch if choice.best.lanes else no_lanes(exposure.panel)

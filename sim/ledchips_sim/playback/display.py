@@ -13,10 +13,13 @@ from ledchips.panel.lanes import SEGMENTS, bits_of
 from ledchips.panel.load import DATA_PORT
 
 from ..detection.choose import Choice
+from ..detection.measure import share
 from ..detection.request import ROW_LINES, Known
+from ..detection.score import follows_the_rise
 from ..detection.selects import Select, Traffic
 from ..models.track import unpack
 from ..picture.digits import UNKNOWN, as_text
+from ..picture.scan import FLICKER_HZ
 from ..picture.view import View
 from ..rules.findings import Finding, Severity
 from ..rules.mistakes import cause
@@ -29,9 +32,19 @@ _FEWEST_ROWS = _FEWEST_COLUMNS = 4
 """Of a matrix. Fewer bits often go round by chance, so they count only if digits bear them out."""
 _STRAYS = 0.01
 """The share of the time for which digits may show no character, as after a lost clock."""
-_MOSTLY_ONES = 0.55
-"""Most pictures are mostly dark, so beyond this share of ones, a 0 is taken as lit."""
-_GARBLING = "latch_in_mid_word", "clocks_tied", "clock_latch_swapped", "data_on_clock_edge"
+_MOSTLY_ONES = 2 / 3
+"""Beyond this share of ones, a 0 is taken as lit whatever the corners show. A heart has 5/8."""
+_MOST_OVERLAPS = 0.1
+"""Of a matrix's words. More that select several rows are likelier other traffic than a fault."""
+_FEW_PATTERNS = 3
+"""A letter drawn on a matrix has so few kinds of row that each may well be a character."""
+_GARBLING = (
+    "latch_in_mid_word",
+    "clocks_tied",
+    "clock_latch_swapped",
+    "data_on_clock_edge",
+    "data_hold",
+)
 """With these faults the bits land elsewhere than was meant, so their places tell nothing."""
 
 
@@ -78,8 +91,14 @@ def find_display(
     choice: Choice, chains: Chains, done: Pass, *, is_expected: bool
 ) -> Display | None:
     """`done` is a pass through `chains`. If a picture `is_expected`, all rows may be the same."""
-    traffic, scan = _traffic(done), choice.best.scan
+    traffic, reading, scan = _traffic(done), choice.best, choice.best.scan
     display = _display(traffic, chains, is_expected=is_expected) if traffic else None
+    # Digits that are one bit out, as in the wrong SPI mode, would pass for a matrix.
+    is_late = any(
+        follows_the_rise(reading.framing, reading.sample[w]) for w in reading.lanes.values()
+    )
+    if display and is_late and not display.panel.digits and not _has_whole_bytes(display.select):
+        return None
     if not (display and scan):
         return display
     # Where there seem to be row lines too, the bits may be only a diagonal line in the picture.
@@ -96,19 +115,25 @@ def _traffic(done: Pass) -> Traffic | None:
     return Traffic(times, unpack(words, latches.width))
 
 
+def _has_whole_bytes(select: Select) -> bool:
+    return select.is_tidy and not len(select.columns) % 8
+
+
 def _display(traffic: Traffic, chains: Chains, *, is_expected: bool = False) -> Display | None:
     for select in traffic.selects():
         if not select.columns:  # a running light
             return None
+        columns = select.words[:, list(select.columns)]
+        is_still, is_a_line = (columns == columns[0]).all(), (columns.sum(axis=1) == 1).all()
+        # A running light beside a constant, or beside another, is told from a scan by its speed.
+        if (is_still or is_a_line) and select.rounds_hz < FLICKER_HZ and not is_expected:
+            continue
         if select.is_tidy and (ways := _segments(select, _STRAYS)):
             return _digits(chains, select, *ways)
-        columns = select.words[:, list(select.columns)]
         is_large = len(select.bits) >= _FEWEST_ROWS and len(select.columns) >= _FEWEST_COLUMNS
-        # In one byte, a diagonal line is as likely two running lights.
-        is_a_line = len(select.columns) < 8 and (columns.sum(axis=1) == 1).all()
-        if is_large and (is_expected or ((columns != columns[0]).any() and not is_a_line)):
-            on = int(select.shares @ columns.mean(axis=1) <= _MOSTLY_ONES)
-            return _matrix(chains, select, on)
+        is_plain = not np.ptp(columns) or ((is_still or is_a_line) and len(select.columns) < 8)
+        if is_large and select.overlaps <= _MOST_OVERLAPS and (is_expected or not is_plain):
+            return _matrix(chains, select)
     return None
 
 
@@ -126,6 +151,7 @@ def _segments(select: Select, strays: float) -> list[Lane]:
         if len(bits) % SEGMENTS or not varying <= set(bits):
             continue
         ordered = np.reshape(bits, (-1, SEGMENTS))[:, ::step]
+        ordered = ordered[np.ptp(words[:, ordered], axis=(0, 2)) > 0]  # not an unused chip
         patterns = (words[:, ordered] == on) @ (1 << np.arange(SEGMENTS))
         shares = np.bincount(patterns.ravel(), select.shares.repeat(len(ordered)), 256)
         shown = {each: as_text([each]) for each in np.flatnonzero(shares).tolist()}
@@ -133,10 +159,11 @@ def _segments(select: Select, strays: float) -> list[Lane]:
             sum(shares[pattern] for pattern, text in shown.items() if set(text) & set(kind))
             for kind in (UNKNOWN, "0123456789- ", ".")
         )
-        # Rows that are all on, all off or a lone dot are as likely a matrix's.
+        # Rows that are all on, all off or a lone dot are as likely a matrix's; as are many points.
         is_telling = any(1 < pattern.bit_count() < SEGMENTS for pattern in shown)
         is_telling |= any(text == "-" for text in shown.values()) and len(shown) == 1
-        if unknown <= strays and is_telling:
+        is_telling &= len(select.bits) < SEGMENTS - 1 or points < len(ordered) / 2
+        if unknown <= strays * len(ordered) and is_telling:
             lane = Lane(DATA_PORT, bits=ordered.ravel().tolist(), on=on)
             ways.append(((round(numerals, 6), -round(points, 6)), lane))
     ways.sort(key=lambda way: way[0], reverse=True)
@@ -153,16 +180,34 @@ def _digits(chains: Chains, select: Select, lane: Lane, *others: Lane) -> Displa
         f"a, lit by a {other.on}; show more numerals to tell"
         for other in others[:1]
     ]
+    if select.is_either:
+        assumed.append(
+            f"two bits that alternate may select by either value, and a {select.on} is assumed; "
+            "by the other, the two digits change places"
+        )
+    kinds = len(np.unique(select.words[:, list(bits_of(lane))], axis=0))
+    if len(select.bits) >= SEGMENTS - 1 and kinds <= _FEW_PATTERNS:
+        assumed.append("so few patterns may be a matrix's rows; if so, give --expect or --panel")
     panel = _panel(chains, select.bits, select.on, [lane], digits=True)
     return Display(panel, select, tuple(assumed))
 
 
-def _matrix(chains: Chains, select: Select, on: int) -> Display:
+def _lit_value(select: Select, rows: Sequence[int]) -> int:
+    """Most pictures are mostly dark, and above all in their corners."""
+    columns = select.words[:, list(select.columns)]
+    is_at_an_end = (select.words[:, [rows[0], rows[-1]]] == select.on).any(axis=1)
+    ones, corners = select.shares @ columns.mean(axis=1), columns[is_at_an_end][:, [0, -1]]
+    return int(ones <= (1 / 2 if share(corners.ravel() > 0) > 1 / 2 else _MOSTLY_ONES))
+
+
+def _matrix(chains: Chains, select: Select) -> Display:
     rows = select.bits if select.is_tidy else select.in_turn
+    on = _lit_value(select, rows)
     lane = Lane(DATA_PORT, bits=select.columns[::-1], on=on)
     assumed = [
         f"the matrix's orientation is not known, so bit {rows[0]} is taken as its top row and bit "
-        f"{lane.bits[0]} as its left column, lit by a {on}; give --expect"
+        f"{lane.bits[0]} as its left column; give --expect",
+        f"a {on} is taken to light an LED; if the picture is a negative, give --expect",
     ]
     moving = np.count_nonzero(np.ptp(select.words[:, list(select.columns)], axis=0))
     if (moving <= SEGMENTS and len(rows) < SEGMENTS) or _segments(select, 1 / 2):
@@ -187,22 +232,29 @@ def _panel(
     )
 
 
-def select_mismatch(panel: Panel, chains: Chains, done: Pass) -> list[Finding]:
+def select_mismatch(panel: Panel, chains: Chains, done: Pass, *, has_image: bool) -> list[Finding]:
     """For a named panel that selects its own rows, where the words are plainly for another."""
     is_whole = all(chains.needed <= length <= chains.width for length in done.rules.word_lengths)
     if not (done.exposure and is_whole and chains.lanes == 1 and (traffic := _traffic(done))):
         return []
-    text = View(done.exposure).text or ""
+    text = "" if has_image else View(done.exposure).text or ""  # an image says more of segments
     fits = traffic.select(panel.select_bits, panel.select_on)
-    if (fits and UNKNOWN not in text) or not (found := _display(traffic, chains)):
+    is_garbage = UNKNOWN in text or text.count(".") == panel.height > 2
+    if (fits and not is_garbage) or not (found := _display(traffic, chains)):
         return []
     select, lane, named = found.select, found.panel.lanes[0], panel.lanes[0]
+    if not fits and [bit + 1 for bit in select.bits] == sorted(panel.select_bits):
+        hint = (
+            "every bit lands one output too near; look for SPI mode 1 or 2, a latch that comes a "
+            "clock early, or a lost clock"
+        )
+        return [cause("panel_mismatch", named.port, hint)]
     if not fits and (select.on != panel.select_on or not set(select.bits) <= set(panel.select)):
         seen = (
             f"bits {spelled(select.bits)} select while {select.on}, not "
             f"{spelled(panel.select_bits)} while {panel.select_on}"
         )
-    elif found.panel.digits and UNKNOWN in text and (lane.bits, lane.on) != (named.bits, named.on):
+    elif found.panel.digits and is_garbage and (lane.bits, lane.on) != (named.bits, named.on):
         seen = f"the segments from a are bits {spelled(bits_of(lane))}, lit by a {lane.on}"
     else:
         return []

@@ -39,7 +39,8 @@ def fitted_display(display: Display, light: Light, image: Pixels) -> Display:
         return panel if others else panel.but(lanes=[replace(first, color=color_of(image))])
 
     ranked: list[tuple[float, Panel]] = []
-    for panel in map(in_color, (display.panel, *_positions(display, image.shape[:2]))):
+    backwards = [display.panel.but(select=select.bits[::-1])] * display.panel.digits
+    for panel in map(in_color, (display.panel, *backwards, *_positions(display, image.shape[:2]))):
         if (meant := for_panel(image, panel)) is None:
             continue
         rows = [select.bits.index(bit) for bit in panel.select_bits]
@@ -50,13 +51,17 @@ def fitted_display(display: Display, light: Light, image: Pixels) -> Display:
         lanes = [
             replace(panel.lanes[to], bits=n.bits) for n, to in zip(panel.lanes, order, strict=True)
         ]
-        ranked.append((round(match.likeness(mapping.taken(order, 1)), 6), panel.but(lanes=lanes)))
+        mapping = mapping.taken(order, 1)
+        # An image that is all lit or all dark is like nothing, and yet can be matched.
+        is_same = np.array_equal(match.meant(mapping) > 0, in_sent_order(panel, seen) > 0)
+        likeness = 1.0 if is_same and not np.ptp(meant.max(axis=2)) else match.likeness(mapping)
+        ranked.append((round(likeness, 6), panel.but(lanes=lanes)))
     if not ranked:
         return display
     likeness, best = max(ranked, key=lambda each: each[0])
     if likeness < _LIKE:
         return replace(display, panel=ranked[0][1])
-    assumed = display.assumed if best.digits else ()
+    assumed: tuple[str, ...] = ()
     if not best.digits and len({panel for like, panel in ranked if like == likeness}) > 1:
         assumed = ("the image is symmetric, so of the orientations that fit, the usual is assumed",)
     return Display(best, select, assumed, is_fitted=True)

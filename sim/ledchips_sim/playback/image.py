@@ -148,6 +148,14 @@ def no_layout(panel: Panel, expect: Expected, overlaid: int) -> Finding:
     return cause("panel_mismatch", LATCH, hint, Severity.ERROR)
 
 
+def no_position(panel: Panel, expect: Expected) -> Finding:
+    seen = f"a matrix of {panel.width}x{panel.height}; give an image with one pixel an LED"
+    if panel.digits:
+        seen = f"{panel.height} digits; give a picture that --png drew, or check the text instead"
+    hint = "the image is {}x{}, but the traffic is for ".format(*expect.size) + seen
+    return cause("panel_mismatch", LATCH, hint, Severity.ERROR)
+
+
 def unusual_layout(layout: Arrangement | None, unprobed: Sequence[int]) -> Iterator[Finding]:
     """Modules of one or two colours are made these ways, but on a full-colour panel it is a bug."""
     lanes = (

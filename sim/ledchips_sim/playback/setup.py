@@ -186,7 +186,8 @@ def _checked(setup: Setup, known: Known, *, may_lack: bool = False) -> Setup:
             clock, latch = map(known.channels.spelled, wires)
             cause = (
                 f"with {clock} as the clock and {latch} as the latch, no channel moves as data "
-                "does, so this may be another bus, or a panel that needs --map lanes="
+                "does, so this may be another bus, or those two swapped, or a panel that needs "
+                "--map lanes="
             )
             raise known.channels.error(port, cause)
         if port not in optional:

@@ -34,7 +34,8 @@ class ColumnRules:
         self.words = WordLengths(target)
         self.partial_word: int | None = None
         self._refused = self._written_since = False
-        self._wiring = WiringRules(chains, set(tied))
+        self._wiring = WiringRules(chains, set(tied), sample_period_ps)
+        self._selects_rows = bool(target.panel and target.panel.select)
         self._phase = DataPhase(chains, sample_period_ps)
         self._early = EarlyLatch(target, sample_period_ps) if EarlyLatch.applies(target) else None
         # Several parts are only as tidy at power-on as the worst.
@@ -78,10 +79,13 @@ class ColumnRules:
         found += self._wiring.findings(goes_on=goes_on)
         replaces = {}
         on_edge = [each for each in found if each.rule == "data_on_clock_edge"]
-        is_told = any(each.severity is not Severity.UNDECIDED for each in on_edge)
-        if not is_told and (habit := self._phase.findings()):
+        habit = self._phase.findings()
+        if habit and all(each.severity is Severity.UNDECIDED for each in on_edge):
             found = [each for each in found if each not in on_edge] + habit
             replaces["data_on_clock_edge"] = f"data_hold {MISPLACED}"
+        elif on_edge and self._selects_rows:  # within the hold time, it stands beside `data_hold`
+            is_sure = any(each.severity is not Severity.UNDECIDED for each in on_edge)
+            replaces["data_on_clock_edge"] = MISPLACED * is_sure
         early = self._early.findings() if self._early else []
         if any(each.rule == "latch_count" for each in early):  # a stray clock
             replaces["latch_count"] = "clock_while_transparent enabled_before_latch"

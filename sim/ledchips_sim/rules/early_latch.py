@@ -51,6 +51,8 @@ class EarlyLatch:
         self._word_start = self._now = 0
         """Where the word of the first of `_rises` began, among `_clocks`."""
         self._tally, self._by = Tally(), Counter[int]()
+        self._first_word = 0
+        """The clocks before the first latch that follows any."""
         self._unexplained = 0
         """The latches that the clock did not pause for, and yet were not early."""
 
@@ -63,6 +65,7 @@ class EarlyLatch:
         return not part.commands and (is_plain or not model_of(part).TRANSPARENT)
 
     def feed(self, played: Played) -> None:
+        assert played.columns
         edges, kept = played.edges, len(self._clocks)
         self._tally.from_ps, self._now = played.past.report_from_ps, int(edges.times[-1])
 
@@ -74,6 +77,8 @@ class EarlyLatch:
         self._clocks = np.append(self._clocks, edges.when(self._clock, Edge.RISE))
         self._rises = np.hstack((self._rises, latch(Edge.RISE)))
         self._falls = np.hstack((self._falls, latch(Edge.FALL)))
+        counts = self._rises[1] + played.columns.tape.earlier - kept
+        self._first_word = self._first_word or int(counts[counts > 0][:1].sum())
         self._judge()
         self._forget()
 
@@ -117,6 +122,11 @@ class EarlyLatch:
         self._word_start, lengths = int(starts[-1]), ends - starts[:-1]
         chains = self._chains
         runs_on &= (lengths % 8 == 0) | ((chains.needed <= lengths) & (lengths <= chains.width))
+        # Code may wait between two bytes, or send another device's after the latch. Then the first
+        # word is whole, or the latch has a longer gap than the bytes do.
+        is_like_a_byte = own <= _IN_RHYTHM * gaps[(at - 8).clip(0)] + self._slack
+        by_bytes = (in_rhythm | is_like_a_byte) & (self._first_word < chains.needed)
+        runs_on &= (early % 8 > 0) | by_bytes
         is_stray = runs_on & (early == 1) & ~in_rhythm
         is_early = runs_on & ~is_stray
         if self._is_transparent:  # it takes the word as it closes, which may be after the last bit
@@ -129,13 +139,13 @@ class EarlyLatch:
         template = mistake("latch_in_mid_word", self._latch, unit="clocks")
         self._tally.add(template, times, early, among=is_early)
         hint = HINTS["latch_count"]
-        stray = mistake("latch_count", self._latch, limit=chains.needed, unit="clocks", hint=hint)
+        stray = mistake("latch_count", self._latch, limit=chains.used, unit="clocks", hint=hint)
         self._tally.add(stray, times, lengths - 1, among=is_stray & (lengths % 8 == 0))
 
     def _forget(self) -> None:
         """Keep the last latch, unless its word is too long to judge, and the clocks around it."""
         self._rises, clocks = self._rises[:, -1:], len(self._clocks)
-        first = max(0, int(self._rises[1].min(initial=clocks)) - 2)
+        first = max(0, int(self._rises[1].min(initial=clocks)) - 9)
         self._falls = self._falls[:, self._falls[0] > self._rises[0].min(initial=self._now)]
         self._clocks, self._word_start = self._clocks[first:].copy(), self._word_start - first
         back = np.array([[0], [first]], np.int64)

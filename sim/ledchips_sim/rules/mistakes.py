@@ -15,7 +15,7 @@ HINTS = {
         "data moves as the clock rises, so a chip may take either bit; move it as the clock falls. "
         "A probe after another chip looks the same, and is no fault"
     ),
-    "latch_in_mid_word": "wait for the last bit to go out, as until the SPI is no longer busy",
+    "latch_in_mid_word": "wait until the last bit is out and the SPI is no longer busy",
     "clock_latch_swapped": "swap these two wires, or their pin numbers in the controller",
     "clocks_tied": (
         "the shift clock and the latch are one signal, so the outputs are one shift behind, and "

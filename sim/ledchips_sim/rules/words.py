@@ -61,11 +61,14 @@ class WordLengths:
         """`partial_word` is the length of one that began before the capture did."""
         chains, steady = self._chains, self.after_start_up(partial_word)
         seen = {n: cases for n, cases in self._seen.items() if n not in (0, partial_word)}
+        # Words may stop short of outputs that lead nowhere, if that is their habit.
+        habit = max(sorted(seen), key=lambda length: seen[length].count, default=0)
+        fewest = habit if chains.needed <= habit < chains.used else chains.used
         # A panel's start-up may send a clock too many, which only pushes a bit off the end.
         misfits = {
             n: cases
             for n, cases in seen.items()
-            if n < chains.needed or (n > chains.width and (n in steady or not self._target.panel))
+            if n < fewest or (n > chains.width and (n in steady or not self._target.panel))
         }
         if not misfits:
             return []
@@ -88,7 +91,7 @@ class WordLengths:
         return [
             replace(
                 template,
-                limit=chains.needed,
+                limit=fewest,
                 measured=usual,
                 count=count,
                 time_ns=misfits[usual].first / 1000,

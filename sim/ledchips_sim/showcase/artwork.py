@@ -78,7 +78,7 @@ def _digits(count: int, text: str | None) -> NDArray[np.uint8]:
     """Short text is set to the right, as a number would be."""
     if text is None:
         numerals = "".join(str(number % 10) for number in range(1, count + 1))
-        text = f"{numerals[:2]}.{numerals[2:]}"
+        text = f"{numerals[:2]}.{numerals[2:]}".removesuffix(".")
     if len(patterns := as_patterns(text)) > count:
         raise InputError(f"{text!r:.40} takes {len(patterns)} digits, and there are only {count}")
     lit = np.array([0] * (count - len(patterns)) + patterns)[:, None] >> np.arange(SEGMENTS) & 1

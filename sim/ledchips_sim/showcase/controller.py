@@ -158,6 +158,10 @@ class _Controller:
             bits = panel.column_bits(lane)[::-1]
             lit = values[:, None, :] >> planes & 1
             outputs[..., list(bits)] |= (lit ^ 1 - lane.on) << panel.data_ports.index(lane.port)
+        if panel.select and not panel.select_on:  # as `~(1 << row)` leaves the rest of its byte
+            taken = {bit for taps in panel.taps.values() for tap in taps for bit in tap.bits}
+            byte = max(panel.select_bits) // 8 * 8
+            outputs[..., sorted({*range(byte, byte + 8)} - taken)] |= 1
         for row, bit in enumerate(panel.select_bits):
             outputs[..., bit] |= ((np.arange(panel.rows) == row) == panel.select_on)[:, None]
         if self._fault.half_words:

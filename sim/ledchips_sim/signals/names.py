@@ -97,7 +97,8 @@ def is_pin(name: str) -> bool:
 
 def is_unnamed(name: str) -> bool:
     """Whether it is only a number, as `D3` and `pin10` are."""
-    return is_pin(name) or bool(_A_PROBE.fullmatch(plain(name)))
+    is_generated = leaf(name).startswith("$")  # as Amaranth's `$signal[5]` is
+    return is_pin(name) or (bool(_A_PROBE.fullmatch(plain(name))) and not is_generated)
 
 
 def clutter(hint: Hint, beside: tuple[str, ...] = ()) -> int:
