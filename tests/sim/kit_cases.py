@@ -136,6 +136,20 @@ async def more_edges_than_one_block(dut):
 
 
 @cocotb.test()
+async def digits_and_an_enable_that_is_tied_off(dut):
+    driver = ColumnDriver(SCT2167, dut, chain=2, sdi="r1", la="lat")
+    await Timer(1, "us")
+    leds = PanelMonitor("digits-4", dut, chip=SCT2167, clk="clk", sdi="r1")
+    dark = Monitor(SCT2167, dut, chain=2, clk="clk", sdi="r1", la="lat", oe_n=1)
+    checkers = Checker(leds, strict=True), Checker(dark, strict=True)
+    for word in [0xFE06, 0xFDDB, 0xFB4F, 0xF766] * 2:
+        await driver.write(word)
+        await driver.flash(3000)
+    assert leds.view.text == "12.34"
+    assert [checker.findings for checker in checkers] == [[], []]
+
+
+@cocotb.test()
 async def a_panel(dut):
     panel = Panel(column_chip=SCT2167, chain=1, rows=2, lanes=(Lane("r1", "green"),))
     driver = ColumnDriver(SCT2167, dut, sdi="r1", la="lat")

@@ -147,6 +147,16 @@ def test_a_wait_between_two_bytes_is_no_words_end(found):
     assert told(early.findings) == [("latch_in_mid_word", 8, 5)]
 
 
+def test_two_interrupts_a_word_apart_in_a_clock_that_never_pauses(found):
+    edges = Spi(pause=0).send(WORDS * 2)
+    edges = [edge for edge in edges if edge[1] != "rclk" or not edge[0]]
+    clocks = [time for time, *edge in edges if edge == ["sck", 1]]
+    edges += [(time + 300 * n, "rclk", n % 2) for time in clocks[15::16] for n in (1, 2)]
+    stops = [clocks[35] + 100, clocks[51] + 100]
+    delayed = [(t + 9000 * np.searchsorted(stops, t), *edge) for t, *edge in edges]
+    assert found(delayed, chip="74hc595", chain=2).findings == ()
+
+
 def test_one_early_latch_among_sound_ones(found):
     sound, early = Spi().send(WORDS * 2), Spi(early=2).send(WORDS * 2)
     edges = [e for e in sound if not 800_000 < e[0] < 1_000_000]
@@ -242,6 +252,7 @@ def test_a_latch_that_is_pulsed_again_and_again_is_no_clock():
     edges = [(t, PORTS[pin], level) for t, pin, level in Spi().send(WORDS)]
     rises = [time for time, *edge in edges if edge == ["rclk", 1]]
     edges += [(t + 1000 * n, "rclk", n % 2) for t in rises for n in range(1, 101)]
+    edges += [(t + 1000 * n, "ser", n % 2) for t in rises for n in range(1, 101)]
     assert check("74hc595", edges, chain=2, waive=["enabled_before_latch"]) == []
 
 

@@ -183,15 +183,25 @@ def test_a_dump_of_the_example_with_all_its_counters(root, tmp_path, monkeypatch
 
 
 def test_a_counters_bits_are_not_the_latch(found):
-    edges = [(0, "oe_n", 0), (0, "latch", 0)]
-    for cycle, (word, step) in enumerate(product(digits("1234", scans=6), range(32))):
-        levels = {f"step[{bit}]": cycle >> bit & 1 for bit in range(7)}
-        levels |= {"sck": step % 2, "mosi": word >> 15 - step // 2 & 1}
-        edges += [(1000 * cycle + 200 * n, "latch", n % 2) for n in (1, 2) if cycle and not step]
+    edges = []
+    for cycle, (word, step) in enumerate(product(digits("1234", scans=6), range(128))):
+        levels = {f"step[{bit}]": step >> bit & 1 for bit in range(7)}
+        levels |= {"sck": step % 2 and step < 32, "mosi": word << step // 2 >> 15 & 1}
+        levels |= {"latch": step == 34, "oe_n": cycle < 40}
         edges += [(1000 * cycle, name, int(level)) for name, level in levels.items()]
         edges += [(1000 * cycle, "clk", 1), (1000 * cycle + 500, "clk", 0)]
     result = found(edges)
     assert (result.channels["lat"], result.text) == ("latch", "1234")
+
+
+def test_what_the_chips_power_up_with_selects_no_digits(found):
+    panel = find_panel("digits-4").but(lanes=[Lane("sdi", bits="0..7", on=0)])
+    edges = [(0, "oe", 1), (500, "oe", 0), *Spi().send(digits("1234", on=0))]
+    assert found(edges, panel=panel).findings == ()
+
+
+def test_a_digit_that_something_else_selects_is_not_left_out(found):
+    assert found(Spi().send([*scan(patterns("1234")), 0xFF6D] * 4)).text is None
 
 
 def test_a_slow_scan_flickers(found):
@@ -380,7 +390,12 @@ def test_a_diagonal_line_on_a_panel_with_row_lines_selects_nothing(tmp_path):
     Image.fromarray(image).save(tmp_path / "meant.png")
     panel = Panel(column_chip="74hc595", chain=2, rows=8, lanes=[Lane("r1")])
     demo(image=tmp_path / "meant.png", panel=panel, capture=tmp_path / "pins.vcd")
-    assert np.array_equal(lit(replay(tmp_path / "pins.vcd")), image)
+    text = (tmp_path / "pins.vcd").read_text()
+    for number, line in enumerate("abc"):
+        text = text.replace(f" {line} $end", f" D{number} $end")
+    (tmp_path / "numbered.vcd").write_text(text)
+    for name in "pins", "numbered":
+        assert np.array_equal(lit(replay(tmp_path / f"{name}.vcd")), image)
 
 
 def test_each_part_of_a_chain_has_its_own_limits_but_only_the_first_the_datas(found):
