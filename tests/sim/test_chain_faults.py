@@ -143,8 +143,9 @@ def test_a_wait_between_two_bytes_is_no_words_end(found):
     edges = [edge for edge in edges if edge[1] != "rclk" or not edge[0]]
     edges += [(time + wait, "rclk", int(not wait)) for time in latches for wait in (0, 200)]
     assert found(edges, chip="74hc595", chain=2).findings == ()
-    early = found(Spi(early=8).send(WORDS), chip="74hc595", chain=2)
-    assert told(early.findings) == [("latch_in_mid_word", 8, 5)]
+    for options, byte_gap in product(CHIPS, (0, 500, 3000)):
+        early = found(Spi(early=8, byte_gap=byte_gap).send(WORDS), **options)
+        assert told(early.findings) == [("latch_in_mid_word", 8, 5)]
 
 
 def test_two_interrupts_a_word_apart_in_a_clock_that_never_pauses(found):

@@ -39,7 +39,9 @@ def test_patterns_and_text():
         as_patterns("W")
 
 
-@pytest.mark.parametrize("text", ["12.34", "8888", "0000", " 1 7", "----", "1111", "8.8.8.2."])
+@pytest.mark.parametrize(
+    "text", ["12.34", "8888", "0000", " 1 7", "----", "   -", "1111", "8.8.8.2."]
+)
 @pytest.mark.parametrize(("on", "select_on", "step"), list(product((0, 1), (0, 1), (1, -1))))
 def test_digits_are_found(text, on, select_on, step, found):
     words = digits(text, columns=range(8)[::step], on=on, select_on=select_on, blanks=step < 0)
@@ -66,7 +68,10 @@ def test_wherever_their_bits_are(text, bits, columns, select, found):
 
 
 def test_patterns_that_read_in_two_ways_are_pointed_out(found):
-    assert "bits 7..0 from segment a" in found(Spi().send(digits("8.8.8.0."))).detected.unknown[1]
+    assert (
+        "bits 0..7 from segment a, lit by a 0"
+        in found(Spi().send(digits("   -"))).detected.unknown[1]
+    )
     assert len(found(Spi().send(digits("1234"))).detected.unknown) == 1
 
 
@@ -148,6 +153,19 @@ def test_two_digits_on_at_once(panel, found):
 def test_a_digit_that_is_never_on_alone(found):
     words = [0xFE06, 0xF95B, 0xFB4F, 0xF766] * 4
     assert rules(found(Spi().send(words))) == ["multiple_rows"]
+    assert found(Spi().send([0xFC06, 0xFD5B, 0xFB4F, 0xF766] * 4), panel="digits-4").text[0] == "1"
+
+
+def test_two_digits_with_a_blank_word_between(found):
+    result = found(Spi().send(digits("21", select=range(8, 10), blanks=True)))
+    assert (result.text, result.findings) == ("21", ())
+
+
+def test_a_nearly_full_matrix_whose_rows_jitter(found):
+    rows, edges = [0xFF, 0x7F, *[0xFF] * 6], Spi().send(scan([0xFF, 0x7F, *[0xFF] * 6]) * 3)
+    for number in range(24):
+        edges = stalled(edges, 216_000 * (24 - number) - 50_000, 1000 * (number * 7 % 11))
+    assert found(edges, expect=bitmap(rows)).comparison
 
 
 @pytest.mark.parametrize(("words", "text"), [([0xFE66, 0xFD5B], "42"), ([0x0166, 0x025B], "42")])

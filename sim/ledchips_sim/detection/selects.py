@@ -169,12 +169,14 @@ class Traffic:
         """Whether most words have just one of them on."""
         return len(bits) > 2 and share((self._words[:, list(bits)] == on).sum(axis=1) == 1) > 1 / 2
 
-    def _rank(self, bits: Sequence[int], on: int) -> tuple[int, bool, int, bool]:
-        """Among equals, the value that selects is that which the rest of the byte does not have."""
+    def _rank(self, bits: Sequence[int], on: int) -> tuple[int, bool, int, bool, bool]:
+        """Among equals, the value that never selects two; then that which the idle bits lack."""
         span = self._bytes_of(bits)
         rest = [bit for bit in span[: len(self._varies) - span.start] if bit not in bits]
         idle = int(bool(rest) and self._words[-1, rest].all())
-        return -len(bits), not self._has_own_bytes(bits), max(bits) - min(bits), on == idle
+        overlaps = len(bits) == 2 and bool((self._words[1:, list(bits)] == on).all(axis=1).any())
+        spread = max(bits) - min(bits)
+        return -len(bits), not self._has_own_bytes(bits), spread, overlaps, on == idle
 
     def _is_tidy(self, bits: Sequence[int]) -> bool:
         return max(bits) - min(bits) < len(bits) or self._has_own_bytes(bits)

@@ -171,19 +171,11 @@ class Exposure:
             last_print=last_print,
             long_waits=before.long_waits + int(np.count_nonzero(waited > LONG_WAIT_PS)),
         )
-        if panel.digits and len(readable := np.flatnonzero(on_a_row & batch.known)):
+        if panel.digits:
             # Later batches' words must not count, or the cutting into blocks would matter.
             until = self._last_word_ps if final else int(slots.starts[-1])
-            latest = last_scan(panel, slots.only(readable), until)
-            lights = latest, Light.of(panel, slots.only(readable)), before.latest or latest
-            shares = [light.lit / light.offered.clip(1)[:, None] for light in lights]
-            # By each digit's own brightest, since a turn that is cut short may lack its blanking.
-            shares = [x / np.maximum(x.max(axis=1), x.max() / 2 or 1)[:, None] for x in shares]
-            moving = before.moving or bool(np.ptp(shares, axis=0).max() > _STEADY)
-            exposed = replace(exposed, latest=latest, moving=moving)
-        elif before.latest:  # a whole batch of words has selected no digit
-            dark = Light(0 * before.latest.lit, before.latest.offered)
-            exposed = replace(exposed, latest=dark, moving=True)
+            latest, moved = _digits(panel, slots.only(on_a_row & batch.known), until, before.latest)
+            exposed = replace(exposed, latest=latest, moving=before.moving or moved)
         # A dimmer on the enable makes the turns uneven, which on a plain chain are no bit planes.
         has_gone_round = panel.select and exposed.returns[0] >= _ROUNDS_WITHOUT_FRAMES
         if (exposed.latest and exposed.latest.offered.all()) or (final and has_gone_round):
@@ -195,6 +187,20 @@ class Exposure:
                 lacking |= unpack(slots.rows[usable[frames.lacking]], panel.rows).any(axis=0)
             exposed = replace(exposed, incomplete=tuple(np.flatnonzero(lacking).tolist()))
         return exposed, used
+
+
+def _digits(
+    panel: Panel, slots: Slots, last_word_ps: int, before: Light | None
+) -> tuple[Light | None, bool]:
+    """Their last scan, and whether they have changed since the one `before` these slots."""
+    if not len(slots.starts):
+        return before and Light(0 * before.lit, before.offered), bool(before)
+    latest = last_scan(panel, slots, last_word_ps)
+    lights = latest, Light.of(panel, slots), before or latest
+    shares = [light.lit / light.offered.clip(1)[:, None] for light in lights]
+    # By each digit's own brightest, since a turn that is cut short may lack its blanking.
+    shares = [each / np.maximum(each.max(axis=1), each.max() / 2 or 1)[:, None] for each in shares]
+    return latest, bool(np.ptp(shares, axis=0).max() > _STEADY)
 
 
 def _frame_prints(slots: Slots, frames: Frames) -> list[float]:

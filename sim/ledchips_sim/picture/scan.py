@@ -49,9 +49,12 @@ def last_scan(panel: Panel, slots: Slots, last_word_ps: int) -> Light:
     firsts = _turns(slots, panel)[-_SCANS_LOOKED_AT * panel.rows :]
     slots = slots.only(slice(firsts[0], None))
     firsts, on = firsts - firsts[0], unpack(slots.rows, panel.rows).astype(bool)
-    if (is_alone := on[firsts].sum(axis=1) == 1).any():
-        firsts = firsts[is_alone]
-    chosen = _last_round(on[firsts].argmax(axis=1).tolist())
+    # Where rows overlap, the turn is that of a row which is never on alone; or else it is none.
+    is_alone = on[firsts].sum(axis=1) == 1
+    never_alone = on[firsts] & ~on[firsts[is_alone]].any(axis=0)
+    is_turn = is_alone | never_alone.any(axis=1)
+    rows = (on[firsts] + 2 * never_alone)[is_turn].argmax(axis=1)
+    firsts, chosen = firsts[is_turn], _last_round(rows.tolist())
     is_chosen = np.isin(np.searchsorted(firsts, np.arange(len(on)), "right") - 1, chosen)
     has_turn = on[firsts[chosen]].sum(axis=0) > 0
     light = Light.of(panel, slots.only(is_chosen)).evened(has_turn)

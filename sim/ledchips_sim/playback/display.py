@@ -161,7 +161,7 @@ def _segments(select: Select, strays: float) -> list[Lane]:
         )
         # Rows that are all on, all off or a lone dot are as likely a matrix's; as are many points.
         is_telling = any(1 < pattern.bit_count() < SEGMENTS for pattern in shown)
-        is_telling |= any(text == "-" for text in shown.values()) and len(shown) == 1
+        is_telling |= {*shown.values()} - {" "} == {"-"} and len(select.bits) < SEGMENTS - 1
         is_telling &= len(select.bits) < SEGMENTS - 1 or points < len(ordered) / 2
         if unknown <= strays * len(ordered) and is_telling:
             lane = Lane(DATA_PORT, bits=ordered.ravel().tolist(), on=on)

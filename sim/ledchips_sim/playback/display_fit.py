@@ -31,6 +31,7 @@ def every_bit(display: Display) -> Panel:
 
 def fitted_display(display: Display, light: Light, image: Pixels) -> Display:
     """The one that is most like `image`. `light` is that of :func:`every_bit`."""
+    light = light.evened(light.offered > 0) if light.offered.any() else light
     select, ones = display.select, np.zeros((len(light.lit), display.panel.word_bits))
     ones[:, list(every_bit(display).taps["columns"][0].bits)] = light.lit
 
@@ -38,6 +39,7 @@ def fitted_display(display: Display, light: Light, image: Pixels) -> Display:
         first, *others = panel.lanes
         return panel if others else panel.but(lanes=[replace(first, color=color_of(image))])
 
+    half = light.offered.max() / 2
     ranked: list[tuple[float, Panel]] = []
     backwards = [display.panel.but(select=select.bits[::-1])] * display.panel.digits
     for panel in map(in_color, (display.panel, *backwards, *_positions(display, image.shape[:2]))):
@@ -52,9 +54,9 @@ def fitted_display(display: Display, light: Light, image: Pixels) -> Display:
             replace(panel.lanes[to], bits=n.bits) for n, to in zip(panel.lanes, order, strict=True)
         ]
         mapping = mapping.taken(order, 1)
-        # An image that is all lit or all dark is like nothing, and yet can be matched.
-        is_same = np.array_equal(match.meant(mapping) > 0, in_sent_order(panel, seen) > 0)
-        likeness = 1.0 if is_same and not np.ptp(meant.max(axis=2)) else match.likeness(mapping)
+        # An image that is nearly all lit or dark correlates with little, and yet can be matched.
+        is_same = np.array_equal(match.meant(mapping) > 0, in_sent_order(panel, seen) > half)
+        likeness = 1.0 if is_same and len(np.unique(meant)) <= 2 else match.likeness(mapping)
         ranked.append((round(likeness, 6), panel.but(lanes=lanes)))
     if not ranked:
         return display

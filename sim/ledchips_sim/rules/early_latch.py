@@ -5,7 +5,6 @@ the clock runs on past the latch, and pauses some clocks later, where the word r
 """
 
 import copy
-from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -26,10 +25,13 @@ _IN_RHYTHM = 1.25
 """A gap between two clocks that is no more times as long as its neighbour has no pause in it."""
 _PAUSE = 2
 """A word ends at a gap that is so many times as long as the latch's own."""
+_BYTE_GAP, _LONG_PAUSE = 5, 8
+"""An SPI may rest for so many periods between bytes. A latch there needs a far longer pause."""
 IDLE = 4
 """A latch that stays high for so many periods after the last clock is idle, and is no pulse."""
 _LONGEST_WORD = 1 << 14
 """In clocks: twice the longest chain. It bounds what is kept while the next latch is awaited."""
+_BYTE = 8
 _STRAY = (
     "{} clocks in the word, and a stray one after the latch. If the clock is left high, the first "
     "bit gets no rising edge; set the clock low before each word"
@@ -50,7 +52,9 @@ class EarlyLatch:
         """The latch's edges: the time of each, and how many of `_clocks` came before it."""
         self._word_start = self._now = 0
         """Where the word of the first of `_rises` began, among `_clocks`."""
-        self._tally, self._by = Tally(), Counter[int]()
+        self._tally = Tally()
+        self._by: set[int] = set()
+        """The numbers of clocks by which latches were early."""
         self._first_word = 0
         """The clocks before the first latch that follows any."""
         self._unexplained = 0
@@ -96,8 +100,7 @@ class EarlyLatch:
     def _told(self, finding: Finding) -> Finding:
         if finding.rule == "latch_count":
             return replace(finding, hint=_STRAY.format(int(finding.measured or 0)))
-        usual = max(sorted(self._by), key=self._by.__getitem__)
-        by = counted(usual, "clock") if len(self._by) == 1 else f"up to {max(self._by)} clocks"
+        by = "up to " * (len(self._by) > 1) + counted(max(self._by), "clock")
         return replace(finding, hint=f"the latch comes {by} before the word's end; {finding.hint}")
 
     def _judge(self) -> None:
@@ -108,25 +111,31 @@ class EarlyLatch:
         # gaps[n] ends at clock n, so a latch that follows n clocks is in it.
         gaps = np.append(np.diff(self._clocks, prepend=self._clocks[:1]), [0, 0])
         ends = _longest_gaps(gaps, at + 1, next_at)
+        # The latch's own gap, the one before it, and the pause that is `early` clocks later.
         own, before, pause, early = gaps[at], gaps[at - 1], gaps[ends], ends - at
         is_judged = (at >= 2) & (early > 0) & (next_at - at <= _LONGEST_WORD)
         in_rhythm = (at >= 2) & (own <= _IN_RHYTHM * before + self._slack)
 
+        # A chip select stays high into that pause, which shows the word's end whatever the rhythm.
         falls = np.hstack((self._falls, [[self._now], [len(self._clocks) - 1]]))
         fell, fell_at = falls[:, np.searchsorted(self._falls[0], times, "right")]
         held = fell - self._clocks.take(ends - 1, mode="clip") if len(self._clocks) else 0 * fell
         idles = (fell_at == ends) & (held >= np.maximum(pause / 2, IDLE * before))
-        runs_on = is_judged & (pause >= _PAUSE * own) & (in_rhythm | idles | (early == 1))
+        between_bytes = (early % _BYTE == 0) & (own <= _BYTE_GAP * before)
+        between_bytes &= pause >= _LONG_PAUSE * own
+        runs_on = in_rhythm | idles | between_bytes | (early == 1)
+        runs_on &= is_judged & (pause >= _PAUSE * own)
 
+        # From pause to pause there must be a word, or the pause is only an interrupt.
         starts = np.append(self._word_start, np.where(runs_on, ends, at))
         self._word_start, lengths = int(starts[-1]), ends - starts[:-1]
         chains = self._chains
-        runs_on &= (lengths % 8 == 0) | ((chains.needed <= lengths) & (lengths <= chains.width))
+        runs_on &= (lengths % _BYTE == 0) | ((chains.needed <= lengths) & (lengths <= chains.width))
         # Code may wait between two bytes, or send another device's after the latch. Then the first
         # word is whole, or the latch has a longer gap than the bytes do.
-        is_like_a_byte = own <= _IN_RHYTHM * gaps[(at - 8).clip(0)] + self._slack
-        by_bytes = (in_rhythm | is_like_a_byte) & (self._first_word < chains.needed)
-        runs_on &= (early % 8 > 0) | by_bytes
+        is_like_a_byte = own <= _IN_RHYTHM * gaps[(at - _BYTE).clip(0)] + self._slack
+        by_bytes = (in_rhythm | is_like_a_byte | (at <= _BYTE)) & (self._first_word < chains.needed)
+        runs_on &= (early % _BYTE > 0) | by_bytes
         is_stray = runs_on & (early == 1) & ~in_rhythm
         is_early = runs_on & ~is_stray
         if self._is_transparent:  # it takes the word as it closes, which may be after the last bit
@@ -140,12 +149,12 @@ class EarlyLatch:
         self._tally.add(template, times, early, among=is_early)
         hint = HINTS["latch_count"]
         stray = mistake("latch_count", self._latch, limit=chains.used, unit="clocks", hint=hint)
-        self._tally.add(stray, times, lengths - 1, among=is_stray & (lengths % 8 == 0))
+        self._tally.add(stray, times, lengths - 1, among=is_stray & (lengths % _BYTE == 0))
 
     def _forget(self) -> None:
         """Keep the last latch, unless its word is too long to judge, and the clocks around it."""
         self._rises, clocks = self._rises[:, -1:], len(self._clocks)
-        first = max(0, int(self._rises[1].min(initial=clocks)) - 9)
+        first = max(0, int(self._rises[1].min(initial=clocks)) - _BYTE - 1)
         self._falls = self._falls[:, self._falls[0] > self._rises[0].min(initial=self._now)]
         self._clocks, self._word_start = self._clocks[first:].copy(), self._word_start - first
         back = np.array([[0], [first]], np.int64)
