@@ -109,7 +109,8 @@ class EarlyLatch:
         if not len(at):
             return
         # gaps[n] ends at clock n, so a latch that follows n clocks is in it.
-        gaps = np.append(np.diff(self._clocks, prepend=self._clocks[:1]), [0, 0])
+        gaps = np.zeros(len(self._clocks) + 2, np.int64)
+        np.subtract(self._clocks[1:], self._clocks[:-1], out=gaps[1:-2])
         ends = _longest_gaps(gaps, at + 1, next_at)
         # The latch's own gap, the one before it, and the pause that is `early` clocks later.
         own, before, pause, early = gaps[at], gaps[at - 1], gaps[ends], ends - at
@@ -165,11 +166,10 @@ class EarlyLatch:
 
 
 def _longest_gaps(gaps: Times, firsts: Indices, ends: Indices) -> Indices:
-    """Where the longest gap is in each of these ranges; or just before one that is empty."""
+    """Where the longest gap is in each range, if it is a pause; or else just before the range."""
     longest = np.maximum.reduceat(gaps, np.column_stack((firsts, ends)).ravel())[::2]
     found, sizes = firsts - 1, (ends - firsts).clip(0)
-    # A gap shorter than the one before the range cannot matter, and most are.
-    which = np.flatnonzero((sizes > 0) & (longest > gaps[firsts - 1]))
+    which = np.flatnonzero((sizes > 0) & (longest >= _PAUSE * gaps[firsts - 1]))
     if len(which):
         sizes = sizes[which]
         offsets = np.cumsum(sizes) - sizes
