@@ -97,7 +97,8 @@ def counts(result):
 @pytest.mark.parametrize("name", CHAINS)
 def test_from_reports_the_rest_of_the_whole_run(name, seed, tmp_path):
     path, options, times = random_capture(tmp_path, name, seed)
-    options["waive"] = ["undersampled", "enable_inverted", "pwm_protocol"]  # each hides others
+    # Each of these is a verdict on a whole stretch, and hides others.
+    options["waive"] = ["undersampled", "enable_inverted", "pwm_protocol", "latch_in_mid_word"]
     whole, start = replay(path, **options), times[len(times) // 2] + 5
     before, rest = replay(path, to_ns=start, **options), replay(path, from_ns=start, **options)
     assert list(rest.latches) == [word for word in whole.latches if word.time_ns > start]
