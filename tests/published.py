@@ -1,5 +1,6 @@
 """The recordings of other people's controllers, with their pins' roles from the folders' notes."""
 
+from dataclasses import replace
 from functools import cache
 
 from recording import Recording, Roles, waves_of_block
@@ -68,7 +69,7 @@ ROLES = {
     "drivers/zephyr-hub12.vcd.gz": _panel(
         128, 4, 1, ("PA", "PB"), **_pins("SCK", "PLAT", "PE", "MOSI")
     ),
-    "drivers/shiftdisplay.vcd.gz": _chain(16),
+    "drivers/shiftdisplay.vcd.gz": replace(_chain(16), rows=4),  # its words select four digits
 }
 
 
