@@ -16,6 +16,7 @@ from PIL import Image
 from ledchips import InputError, Lane, Panel, find_panel
 from ledchips_sim import card, demo, replay
 from ledchips_sim.picture.digits import as_patterns, as_text
+from ledchips_sim.picture.drawing import labelled
 
 PINS = {"clk": "sck", "sdi": "mosi", "lat": "rclk"}
 
@@ -341,6 +342,11 @@ def test_a_saved_picture_of_digits_will_do_as_the_image(found, tmp_path):
     wrong = found(Spi().send(digits("12.84")), expect=tmp_path / "meant.png")
     assert rules(wrong) == ["picture_differs"] and wrong.text == "12.84"
     wrong.comparison.save_png(tmp_path / "difference.png")
+
+
+def test_the_limit_on_a_pictures_size_counts_all_its_panes():
+    with pytest.raises(InputError, match="too large"):
+        labelled(dict.fromkeys("abc", np.zeros((160, 160, 3), np.uint8)), 32)
 
 
 def test_each_segment_is_drawn_in_its_place(found, tmp_path):

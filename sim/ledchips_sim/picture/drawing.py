@@ -87,7 +87,9 @@ def labelled(panes: dict[str, Pixels], scale: int, *, digits: bool = False) -> "
     """Pictures of one size from the top down, each under its label."""
     from PIL import Image, ImageDraw, ImageFont
 
-    drawn = np.vstack([np.asarray(draw(pane, scale, digits=digits)) for pane in panes.values()])
+    # LEDs are drawn as one picture, so that the limit on its size is on all the panes.
+    parts = panes.values() if digits else [np.vstack(list(panes.values()))]
+    drawn = np.vstack([np.asarray(draw(part, scale, digits=digits)) for part in parts])
     font = ImageFont.load_default_imagefont()
     zoom = min(max(drawn.shape[1] // _WIDTH_FOR_EACH_ZOOM, 1), _MOST_ZOOM)
     label_size = max(round(font.getlength(label)) for label in panes) + 4, _LABEL_HEIGHT
