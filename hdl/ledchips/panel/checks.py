@@ -19,7 +19,7 @@ MAX_CHIPS = 1024
 
 
 def check_chips(panel: "Panel") -> None:
-    kinds, rows = list(dict.fromkeys(panel.column_parts)), panel.row_part
+    kinds, rows = panel.column_kinds, panel.row_part
     for part in kinds:
         if not part.family.drives_columns:
             raise InputError(f"{part.name} switches rows, not columns")

@@ -171,6 +171,11 @@ class Panel:
         return (find_part(vars(self)["column_chip"]),) * self.chain
 
     @property
+    def column_kinds(self) -> tuple[Datasheet, ...]:
+        """Each part once. Hashing a datasheet is slow, and searches make panels in hundreds."""
+        return tuple(dict.fromkeys(self.column_parts)) if self.is_mixed else self.column_parts[:1]
+
+    @property
     def _column_chips(self) -> tuple[ChipLike, ...]:
         chips = vars(self)["column_chip"]
         return chips if self.is_mixed else (chips,) * self.chain
@@ -203,7 +208,7 @@ class Panel:
         chip = vars(self)["row_chip"]
         return None if chip is None else find_part(chip)
 
-    @property
+    @cached_property
     def word_bits(self) -> int:
         """The outputs of each chain, but for the spare ones."""
         return sum(part.width for part in self.column_parts) - self.spare
@@ -270,7 +275,7 @@ class Panel:
     @property
     def control_ports(self) -> dict[Role, str]:
         """A board of digits may bring out its chips' clear. On other panels that is tied high."""
-        has_clear = self.is_mapped and all(part.has(Role.CLEAR) for part in {*self.column_parts})
+        has_clear = self.is_mapped and all(part.has(Role.CLEAR) for part in self.column_kinds)
         return CONTROL_PORTS | ({Role.CLEAR: CLEAR_PORT} if has_clear else {})
 
     @property
