@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..rules.wiring import PROBE_SKEW_PS
+from ..rules.early_latch import IN_RHYTHM
+from ..rules.wiring import probe_skew_ps
 from ..signals.edges import Indices
 from ..signals.settle import ONE_SAMPLE
 from ..signals.trace import Times
@@ -18,8 +19,6 @@ from .sample import HEAD, Marks, Sample, Wave
 
 MOSTLY = 0.9
 """A share that leaves room for start-up, a cut in the sample, and noise."""
-_PAUSE = 1.25
-"""A clock has paused if two rises are more periods apart than this."""
 _REACH = 3
 """A change more periods than this from every clock edge is not timed by the clock."""
 _PARTS = 6
@@ -78,7 +77,7 @@ class Clock:
         inside = (counts > 0) & (counts < len(self.rises))
         pauses = np.ones(len(counts), bool)
         gaps = self.rises[counts[inside]] - self.rises[counts[inside] - 1]
-        pauses[inside] = gaps > _PAUSE * self.period + self.sample.period_ps
+        pauses[inside] = gaps > IN_RHYTHM * self.period + self.sample.period_ps
         return pauses
 
     def votes(self, times: Times) -> Votes:
@@ -243,8 +242,7 @@ class Framing:
         """Whether the latch is the clock, as far as two probes on one wire would show."""
         rises, latches = self.clock.rises, self.latch.rises
         is_alike = self.word_length == 1 and len(rises) > 1 and abs(len(rises) - len(latches)) <= 1
-        skew = max(ONE_SAMPLE * self.sample_ps, PROBE_SKEW_PS)
-        return is_alike and most(np.abs(nearest(latches, rises)) <= skew)
+        return is_alike and most(np.abs(nearest(latches, rises)) <= probe_skew_ps(self.sample_ps))
 
     @property
     def burst_length(self) -> int:

@@ -9,8 +9,9 @@ from ledchips.chips import ChipLike, parts
 from ledchips.errors import unknown_name
 from ledchips.files import StrPath
 from ledchips.panel import Panel, PanelLike
-from ledchips.panel.description import CONTROL_PORTS, ROW_CHIP_PORTS
+from ledchips.panel.description import CLEAR_PORT, CONTROL_PORTS, ROW_CHIP_PORTS
 from ledchips.panel.folds import FoldLike
+from ledchips.panel.load import DATA_PORT
 from ledchips.panel.rows import LINES, find_rows
 
 from ..capture.channels import Channels, Given, Wire
@@ -21,7 +22,7 @@ from ..signals.target import Target
 from .sample import Sample, Wave
 
 # A role goes by the name of the port that a HUB75 panel, or a chain with no named chip, has for it.
-PORTS = CONTROL_PORTS | {Role.DATA: "sdi", Role.CLEAR: "srclr_n"}
+PORTS = CONTROL_PORTS | {Role.DATA: DATA_PORT, Role.CLEAR: CLEAR_PORT}
 CLOCK, LATCH, ENABLE = PORTS[Role.CLOCK], PORTS[Role.LATCH], PORTS[Role.ENABLE]
 DATA, CLEAR, SERIAL_OUT = PORTS[Role.DATA], PORTS[Role.CLEAR], "sdo"
 LANES, ROW_LINES = HUB75_LANES, tuple(LINES)

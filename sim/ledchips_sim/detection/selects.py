@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ledchips.panel.checks import MAX_ROWS
 
+from ..picture.scan import whose_turns
 from ..signals.edges import Indices
 from ..signals.trace import Times
 from .measure import MOSTLY, count, median, share
@@ -96,10 +97,7 @@ class Traffic:
         active, size = self._words[:, list(bits)] == on, len(bits)
         counts = active.sum(axis=1)
         alone = np.flatnonzero(counts == 1)
-        # By a fault, a row may never be on but with another.
-        never_alone = active & ~active[alone].any(axis=0)
-        own = np.flatnonzero((counts == 1) | never_alone.any(axis=1))
-        rows = (active[own] + 2 * never_alone[own]).argmax(axis=1)
+        own, rows = whose_turns(active)
         firsts = np.flatnonzero(np.diff(rows, prepend=-1))
         if len(alone) < 2 or not (order := _round(rows[firsts].tolist(), size)):
             return None

@@ -55,8 +55,8 @@ class Player:
         self._columns: ColumnModel | MixedModel | None = None
         self._rows: RowModel | None = None
         if chains := target.columns:
-            kind = MixedModel if target.panel and target.panel.is_mixed else None
-            model = kind or model_of(chains.datasheet)
+            is_mixed = target.panel and target.panel.is_mixed
+            model = MixedModel if is_mixed else model_of(chains.datasheet)
             self._columns = model(chains, watch=self._watch, ready=ready)
         if target.rows:
             self._rows = model_of(target.rows.datasheet)(target.rows)

@@ -196,8 +196,7 @@ def _digits(
     if not len(slots.starts):
         return before and Light(0 * before.lit, before.offered), bool(before)
     latest = last_scan(panel, slots, last_word_ps)
-    lights = latest, Light.of(panel, slots), before or latest
-    shares = [light.lit / light.offered.clip(1)[:, None] for light in lights]
+    shares = [light.shares for light in (latest, Light.of(panel, slots), before or latest)]
     # By each digit's own brightest, since a turn that is cut short may lack its blanking.
     shares = [each / np.maximum(each.max(axis=1), each.max() / 2 or 1)[:, None] for each in shares]
     return latest, bool(np.ptp(shares, axis=0).max() > _STEADY)

@@ -70,6 +70,12 @@ class Light:
     def __add__(self, other: "Light") -> "Light":
         return Light(self.lit + other.lit, self.offered + other.offered)
 
+    @property
+    def shares(self) -> Floats:
+        """Each LED's share of its own row's time."""
+        shares: Floats = self.lit / self.offered.clip(1)[:, None]
+        return shares
+
     def evened(self, rows: NDArray[np.bool_]) -> "Light":
         """As if each of these rows had had the same time."""
         factors = np.where(rows, self.offered[rows].mean() / self.offered.clip(1), 1)

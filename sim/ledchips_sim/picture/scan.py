@@ -3,6 +3,7 @@
 from math import inf
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ledchips.panel import Panel
 
@@ -49,12 +50,8 @@ def last_scan(panel: Panel, slots: Slots, last_word_ps: int) -> Light:
     firsts = _turns(slots, panel)[-_SCANS_LOOKED_AT * panel.rows :]
     slots = slots.only(slice(firsts[0], None))
     firsts, on = firsts - firsts[0], unpack(slots.rows, panel.rows).astype(bool)
-    # Where rows overlap, the turn is that of a row which is never on alone; or else it is none.
-    is_alone = on[firsts].sum(axis=1) == 1
-    never_alone = on[firsts] & ~on[firsts[is_alone]].any(axis=0)
-    is_turn = is_alone | never_alone.any(axis=1)
-    rows = (on[firsts] + 2 * never_alone)[is_turn].argmax(axis=1)
-    firsts, chosen = firsts[is_turn], _last_round(rows.tolist())
+    turns, rows = whose_turns(on[firsts])
+    firsts, chosen = firsts[turns], _last_round(rows.tolist())
     is_chosen = np.isin(np.searchsorted(firsts, np.arange(len(on)), "right") - 1, chosen)
     has_turn = on[firsts[chosen]].sum(axis=0) > 0
     light = Light.of(panel, slots.only(is_chosen)).evened(has_turn)
@@ -63,10 +60,20 @@ def last_scan(panel: Panel, slots: Slots, last_word_ps: int) -> Light:
     patience = _MISSED_TURNS * np.quantile(waited, _USUAL, method="lower") if len(waited) else inf
     is_recent = slots.starts + slots.lengths > last_word_ps - patience
     if (has_turn & ~on[is_recent].any(axis=0)).any():
-        recent = Light.of(panel, slots.only(is_recent))
-        shares = recent.lit / recent.offered.clip(1)[:, None]
+        shares = Light.of(panel, slots.only(is_recent)).shares
         light = Light(shares * light.offered[:, None], light.offered)
     return light
+
+
+def whose_turns(on: NDArray[np.bool_]) -> tuple[Indices, Indices]:
+    """Which entries of `on`, indexed [entry, row], are one row's turn; and that row for each.
+
+    Where rows overlap, the turn is that of a row which is never on alone; or else it is none.
+    """
+    is_alone = on.sum(axis=1) == 1
+    never_alone = on & ~on[is_alone].any(axis=0)
+    turns = np.flatnonzero(is_alone | never_alone.any(axis=1))
+    return turns, (on[turns] + 2 * never_alone[turns]).argmax(axis=1)
 
 
 def _last_round(rows: list[int]) -> list[int]:

@@ -62,8 +62,7 @@ class Attempt:
         """Whether the top row line changes nothing, though each of the others does."""
         if not (exposure := self.done.exposure) or (rows := exposure.panel.rows).bit_count() != 1:
             return False
-        light, row = exposure.exposed().light, np.arange(rows)
-        levels = light.lit / light.offered.clip(1)[:, None]
+        levels, row = exposure.exposed().light.shares, np.arange(rows)
         matters = [
             not np.allclose(levels, levels[row ^ 1 << line], atol=_SAME_LEVEL)
             for line in range(rows.bit_length() - 1)

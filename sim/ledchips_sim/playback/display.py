@@ -93,13 +93,14 @@ def find_display(
     """`done` is a pass through `chains`. If a picture `is_expected`, all rows may be the same."""
     traffic, reading, scan = _traffic(done), choice.best, choice.best.scan
     display = _display(traffic, chains, is_expected=is_expected) if traffic else None
-    # Digits that are one bit out, as in the wrong SPI mode, would pass for a matrix.
-    is_late = any(
-        follows_the_rise(reading.framing, reading.sample[w]) for w in reading.lanes.values()
-    )
-    if display and is_late and not display.panel.digits and not _has_whole_bytes(display.select):
+    if not display:
         return None
-    if not (display and scan):
+    # Digits that are one bit out, as in the wrong SPI mode, would pass for a matrix.
+    lanes = (reading.sample[wire] for wire in reading.lanes.values())
+    may_be_out = not (display.panel.digits or _has_whole_bytes(display.select))
+    if may_be_out and any(follows_the_rise(reading.framing, lane) for lane in lanes):
+        return None
+    if not scan:
         return display
     # Where there seem to be row lines too, the bits may be only a diagonal line in the picture.
     outweighs = choice.labels.is_design or len(display.select.bits) > scan.rows

@@ -21,8 +21,8 @@ from .findings import Finding
 from .mistakes import HINTS, mistake
 from .tally import Tally
 
-_IN_RHYTHM = 1.25
-"""A gap between two clocks that is no more times as long as its neighbour has no pause in it."""
+IN_RHYTHM = 1.25
+"""A clock has paused if two rises are more periods apart than this."""
 _PAUSE = 2
 """A word ends at a gap that is so many times as long as the latch's own."""
 _BYTE_GAP, _LONG_PAUSE = 5, 8
@@ -115,7 +115,7 @@ class EarlyLatch:
         # The latch's own gap, the one before it, and the pause that is `early` clocks later.
         own, before, pause, early = gaps[at], gaps[at - 1], gaps[ends], ends - at
         is_judged = (at >= 2) & (early > 0) & (next_at - at <= _LONGEST_WORD)
-        in_rhythm = (at >= 2) & (own <= _IN_RHYTHM * before + self._slack)
+        in_rhythm = (at >= 2) & (own <= IN_RHYTHM * before + self._slack)
 
         # A chip select stays high into that pause, which shows the word's end whatever the rhythm.
         falls = np.hstack((self._falls, [[self._now], [len(self._clocks) - 1]]))
@@ -134,7 +134,7 @@ class EarlyLatch:
         runs_on &= (lengths % _BYTE == 0) | ((chains.needed <= lengths) & (lengths <= chains.width))
         # Code may wait between two bytes, or send another device's after the latch. Then the first
         # word is whole, or the latch has a longer gap than the bytes do.
-        is_like_a_byte = own <= _IN_RHYTHM * gaps[(at - _BYTE).clip(0)] + self._slack
+        is_like_a_byte = own <= IN_RHYTHM * gaps[(at - _BYTE).clip(0)] + self._slack
         by_bytes = (in_rhythm | is_like_a_byte | (at <= _BYTE)) & (self._first_word < chains.needed)
         runs_on &= (early % _BYTE > 0) | by_bytes
         is_stray = runs_on & (early == 1) & ~in_rhythm

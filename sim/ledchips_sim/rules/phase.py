@@ -10,6 +10,7 @@ from ledchips.datasheet import Edge, Role
 from ..models.played import Played
 from ..signals.target import Chains
 from ..signals.trace import Times
+from .early_latch import IN_RHYTHM
 from .findings import Finding
 from .mistakes import mistake
 from .tally import Tally
@@ -21,8 +22,6 @@ _HINT = (
 )
 _SOON = 0.02
 """Of a period. Data that is set by anything but the rise itself comes later."""
-_IN_A_WORD = 1.25
-"""A gap between clocks is a pause if it is so many times the last; data may do anything there."""
 _FEWEST = 4
 """So many changes show a habit."""
 _MOST_STRAYS, _SOON_FOR_A_STRAY = 8, 10
@@ -70,7 +69,8 @@ class DataPhase:
         gap_before = np.where(before > 1, last - clocks[before - 2], gap)
         period = np.minimum(gap, gap_before)
         is_soon = (is_high > 0) & (np.maximum(times - last, self._sample_ps) <= _SOON * period)
-        self._strays += int(np.count_nonzero(~is_soon & (gap <= _IN_A_WORD * gap_before)))
+        # In a pause of the clock, data may do anything.
+        self._strays += int(np.count_nonzero(~is_soon & (gap <= IN_RHYTHM * gap_before)))
         template = mistake("data_on_clock_edge", self._data, unit="ns", hint=_HINT)
         self._tally.add(template, times, times - last, among=is_soon)
 

@@ -17,8 +17,7 @@ from ..signals.trace import Times
 from .findings import Finding
 from .mistakes import HINTS, cause
 
-PROBE_SKEW_PS = 5000
-"""Two probes on one wire may see its edge so far apart, or a sample apart."""
+_PROBE_SKEW_PS = 5000
 _SHORTEST_WORD = 4
 """In clocks, since no chip is narrower."""
 _FEWEST_DARK_WORDS = 2
@@ -35,6 +34,11 @@ _STUCK = {
 }
 
 
+def probe_skew_ps(sample_period_ps: float) -> float:
+    """How far apart two probes on one wire may see its edge."""
+    return max(ONE_SAMPLE * sample_period_ps, _PROBE_SKEW_PS)
+
+
 class WiringRules:
     def __init__(self, chains: Chains, tied: Container[str], sample_period_ps: float) -> None:
         """The `tied` inputs are constants that the user chose, and so are no fault."""
@@ -43,7 +47,7 @@ class WiringRules:
         self._edges = Counter[Role]()
         """The rises of the clock and of the latch, and the changes of the data."""
         self._may_be_tied = model_of(chains.datasheet).LATCH_EDGE is Edge.RISE
-        self._skew = max(ONE_SAMPLE * sample_period_ps, PROBE_SKEW_PS)
+        self._skew = probe_skew_ps(sample_period_ps)
         self._together = 0
         """The clock's rises that are the latch's too."""
         self._last_rises = np.full((2, 1), EVER)
