@@ -1,11 +1,14 @@
 """What a test may lack on a developer's machine is a skip there, and a failure in CI."""
 
+import fcntl
 import os
+import pickle
 import shutil
 from pathlib import Path
 
 import pytest
 
+from ledchips_boards import build
 from ledchips_cli import main
 
 
@@ -59,6 +62,27 @@ def faults(captures):
 @pytest.fixture(scope="session")
 def root():
     return Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="session")
+def built(tmp_path_factory, worker_id):
+    """`built(chip, board, **options)`: a report that all tests and workers share. Read only."""
+    shared = tmp_path_factory.getbasetemp()
+    if worker_id != "master":
+        shared = shared.parent
+
+    def once(chip, board="icebreaker", **options):
+        name = "-".join(["built", chip, board, *(f"{k}={v}" for k, v in options.items())])
+        with (shared / f"{name}.pickle").open("a+b") as file:
+            fcntl.flock(file, fcntl.LOCK_EX)
+            file.seek(0)
+            if saved := file.read():
+                return pickle.loads(saved)
+            report = build(chip, board=board, output=shared / name, **options)
+            pickle.dump(report, file)
+            return report
+
+    return once
 
 
 @pytest.fixture

@@ -50,6 +50,7 @@ ROAD = [
     "suite",
     "formal",
     "showcase",
+    "watching",
 ]
 
 

@@ -1,6 +1,6 @@
 """Bitstreams for FPGA boards, each signed off against its chip's datasheet."""
 
-from .board import Board, Pin, Tie
+from .board import Board, Pin, SerialPort, Tie
 from .catalog import BOARDS, UNCHECKED_BOARDS
 from .flow import build
 from .loader import check_loader, program
@@ -15,6 +15,7 @@ __all__ = [
     "Check",
     "Pin",
     "Report",
+    "SerialPort",
     "Tie",
     "Wire",
     "build",

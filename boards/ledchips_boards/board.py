@@ -37,6 +37,25 @@ class Tie:
 
 
 @dataclass(frozen=True, kw_only=True)
+class SerialPort:
+    """What `--watch` needs of a board. Pins go by the FPGA's names."""
+
+    transmit: str
+    """The pin on which the FPGA sends to the USB bridge."""
+    oscillator: str
+    oscillator_hz: int
+    """A whole number of kHz, from 12 MHz to 65 MHz."""
+    most_outputs: int
+    """The longest chain that fits beside the reporter, whichever the chip."""
+    most_register_bits: int | None = None
+    """In all the chips of a chain, where that is a tighter limit."""
+    on_clock_pin: bool = False
+    """Whether to leave the oscillator to its pin's own route, on an FPGA that has few others."""
+    cautions: tuple[str, ...] = ()
+    """What the user must do before the port works."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Board:
     name: str
     title: str
@@ -71,6 +90,7 @@ class Board:
     """What to do when openFPGALoader does not find it."""
     own_loader: str = "load the bitstream with the board's own tool"
     """What to do instead, where there is no `loader`."""
+    serial_port: SerialPort | None = None
 
 
 def header(name: str, pins: str, shared: str = "") -> tuple[Pin, ...]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ledchips.errors import unknown_name
 
-from .board import Board, Pin, Tie, header, numbered, unsafe
+from .board import Board, Pin, SerialPort, Tie, header, numbered, unsafe
 from .platform_boards import ICE40_FLASH, PLATFORM_BOARDS
 
 _SNAP_OFF = "the snap-off section's LEDs and buttons: snap it off, or never press a button"
@@ -26,6 +26,9 @@ ICEBREAKER = Board(
     clock_pins=("44",),
     loader=ICE40_FLASH,
     ties=(Tie("flash_cs_n", "16", 1),),
+    serial_port=SerialPort(
+        transmit="9", oscillator="35", oscillator_hz=12_000_000, most_outputs=128
+    ),
 )
 
 ICESTICK = Board(
@@ -42,6 +45,13 @@ ICESTICK = Board(
     loader=ICE40_FLASH,
     # An unused pin's pull-up would turn the infrared emitter on.
     ties=(Tie("flash_cs_n", "71", 1), Tie("irda_tx", "105", 0), Tie("irda_shutdown", "107", 1)),
+    serial_port=SerialPort(
+        transmit="8",
+        oscillator="21",
+        oscillator_hz=12_000_000,
+        most_outputs=64,
+        most_register_bits=128,
+    ),
 )
 
 UPDUINO_V3 = Board(
@@ -58,6 +68,18 @@ UPDUINO_V3 = Board(
     spare_pins=numbered("gpio_", (10, 20), "the oscillator and flash jumpers: leave them open"),
     loader=(*ICE40_FLASH, "--cable", "ft232"),
     ties=(Tie("flash_cs_n", "16", 1),),  # the flash shares its wires with the serial port
+    serial_port=SerialPort(
+        transmit="14",
+        oscillator="20",
+        oscillator_hz=12_000_000,
+        most_outputs=128,
+        cautions=(
+            "Bridge the solder jumper R16 (OSC), which takes the 12 MHz oscillator to gpio_20, and "
+            "connect nothing else to that pin. Without it the board sends nothing.",
+            "Loading the board takes its serial port away: unplug it and plug it in again before "
+            "you watch.",
+        ),
+    ),
 )
 
 
@@ -95,6 +117,16 @@ ULX3S_12F = Board(
         Tie("sdram_cs_n", "P20", 1),
         Tie("adc_cs_n", "R17", 1),
     ),
+    serial_port=SerialPort(
+        transmit="L4",
+        oscillator="G2",
+        oscillator_hz=25_000_000,
+        most_outputs=128,
+        cautions=(
+            "Loading the board may take its serial port away, and unplugging it loses the design. "
+            "On Linux, get the port back with: sudo modprobe -r ftdi_sio; sudo modprobe ftdi_sio",
+        ),
+    ),
 )
 
 ULX3S_85F = replace(
@@ -127,6 +159,17 @@ TANG_NANO_9K = Board(
     led_standard="LVCMOS18",
     unsafe_pins=unsafe("3 4 10 11 13 14 15 16 86", "a 1.8 V bank: keep 3.3 V off it"),
     ties=(Tie("flash_cs_n", "60", 1, weak=True),),
+    serial_port=SerialPort(
+        transmit="17",
+        oscillator="52",
+        oscillator_hz=27_000_000,
+        most_outputs=128,
+        on_clock_pin=True,
+        cautions=(
+            "Owners report that this board's serial port is unreliable on Linux. If `ledchips "
+            "watch` gets nothing or damaged bytes, plug the board in again and reload it.",
+        ),
+    ),
 )
 
 _LCD_20K = "the LCD socket: leave it empty"
@@ -160,6 +203,9 @@ TANG_NANO_20K = Board(
     loader=("--board", "tangnano20k"),
     # An unused pin's pull-up would turn the amplifier on.
     ties=(Tie("flash_cs_n", "60", 1, weak=True), Tie("amplifier_enable", "51", 0)),
+    serial_port=SerialPort(
+        transmit="69", oscillator="4", oscillator_hz=27_000_000, most_outputs=128
+    ),
 )
 
 BOARDS = (ICEBREAKER, ICESTICK, UPDUINO_V3, ULX3S_12F, ULX3S_85F, TANG_NANO_9K, TANG_NANO_20K)

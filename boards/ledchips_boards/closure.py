@@ -18,8 +18,9 @@ from .placement import DETOUR_PS, Adjustment, adjusted
 from .platforms import Target
 from .project import Project
 from .races import first_race_padding, pad_races
+from .reporter.timing import split_timing
 from .serial_line import first_serial_steps, needs_detour, serial_steps, spare_steps
-from .signoff import FLASH_MARGIN, SERIAL_OUT_DELAY, Check, sign_off
+from .signoff import FLASH_MARGIN, SERIAL_OUT_DELAY, Check, excused, sign_off
 from .timing import PinTiming
 from .tools import Progress
 from .top import Design, Padding, Top
@@ -123,8 +124,14 @@ def close_timing(design: Design, target: Target, scratch: Path, progress: Progre
 def _judged(
     design: Design, silicon: Silicon, project: Project, padding: Padding, adjustment: Adjustment
 ) -> Attempt:
-    timing = PinTiming(project.corners, design.datasheet, design.wiring)
-    checks = sign_off(timing, design.datasheet, serial_delay=design.serial_delay)
+    corners = project.corners
+    of_reporter: tuple[Check, ...] = ()
+    if design.watch:
+        corners, of_reporter = split_timing(corners, design.watch.oscillator_hz)
+    timing = PinTiming(corners, design.datasheet, design.wiring)
+    checks = sign_off(timing, design.datasheet, serial_delay=design.serial_delay) + of_reporter
+    if design.watch:  # whose attempts take too long to spend a dozen on what will only warn
+        checks = excused(checks, design.datasheet)
     steps, detour = padding.serial_out - adjustment.trim, False
     if design.serial_delay and (delay := timing.delays.get((Role.CLOCK, Role.SERIAL_OUT))):
         cleared = timing.delays.get((Role.CLEAR, Role.SERIAL_OUT), delay)

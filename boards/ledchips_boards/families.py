@@ -39,13 +39,19 @@ class Flow:
     """Of the bitstream."""
     overrides: Mapping[str, str] = field(default_factory=dict)
     """For Amaranth's build scripts."""
+    reporter_overrides: Mapping[str, str] = field(default_factory=dict)
+    """More of them, for a design that has a reporter."""
     global_buffer: Callable[[Module, Value], Value] = lambda _m, clock: clock
     """Puts a clock on a global net, where nextpnr needs telling."""
+    reporter_buffer: Callable[[Module, Value], Value] | None = None
+    """The same in a design that has a reporter, where that needs another way."""
     luts: DelayLine
     select_stages: int
     """To start with. Only for iCE40 does synthesis build on a kept net, rather than beside it."""
     can_adjust: bool = False
     """Whether a placed design can be adjusted and routed again, as in `placement`."""
+    ram_parts: int = 1
+    """In how many parts to read a block RAM's row, where that saves cells which are scarce."""
     patience: int = 6
     """How many placements are worth trying when all that is left is a warning."""
     series: Mapping[str, Silicon]
@@ -96,6 +102,13 @@ def _gowin_global(m: Module, clock: Value) -> Value:
     return buffered
 
 
+def _gowin_buffer_cell(m: Module, clock: Value) -> Value:
+    """nextpnr cannot add its own buffer after a LUT that also feeds a flip-flop's data."""
+    buffered = Signal()
+    m.submodules += Instance("BUFG", i_I=clock, o_O=buffered)
+    return buffered
+
+
 def _pull_modes(attribute: str) -> dict[str | None, Mapping[str, str | int]]:
     return {pull: {attribute: (pull or "none").upper()} for pull in ("up", "down", None)}
 
@@ -116,10 +129,16 @@ ICE40 = Family(
     flow=Flow(
         toolchain="IceStorm",
         suffix=".bin",
+        # A tile's flip-flops share one enable and one reset, so rare ones leave tiles half empty.
+        reporter_overrides={
+            "script_after_read": "synth_ice40 -top top -run :map_ffs; dffunmap -srst-only",
+            "synth_opts": "-run map_ffs: -dffe_min_ce_use 16",
+        },
         luts=ice40_luts,
         global_buffer=_ice40_global,
         select_stages=0,
         can_adjust=True,
+        ram_parts=8,
         patience=3,
         series={
             "iCE40UP": _ULTRA,
@@ -188,7 +207,10 @@ GOWIN = Family(
         suffix=".fs",
         # LUTs alone: they are the only logic whose delays are known here.
         overrides={"synth_opts": "-nowidelut -noalu", "script_after_synth": _GOWIN_LOCAL_ONES},
+        # Few ordinary pins can reach a global net, and an edge counter needs none.
+        reporter_overrides={"nextpnr_opts": "--vopt disable_gp_clock_routing"},
         global_buffer=_gowin_global,
+        reporter_buffer=_gowin_buffer_cell,
         luts=gowin_luts,
         select_stages=1,
         series={

@@ -23,6 +23,7 @@ from .pin_file import read_wiring
 from .platforms import Target, board_target, platform_target
 from .project import BITSTREAM_SUFFIXES, Project
 from .report import Report
+from .reporter.port import check_pins_are_free, watch_port
 from .self_test import SelfTestTop, find_led, oscillator_check
 from .sheet import wiring_sheet
 from .signoff import excused
@@ -51,6 +52,7 @@ def build(
     output_volts: float | None = None,
     serial_delay: bool = True,
     self_test: bool = False,
+    watch: bool = False,
     run: bool = True,
     progress: Progress = silent,
 ) -> Report:
@@ -60,8 +62,9 @@ def build(
     class or `module:Class`. `output` is by default `build/BOARD/CHIP`. `pins` is a pin file, or a
     mapping like one. `outputs` is "chip", "active-high" or "active-low". Without `serial_delay`,
     the serial output changes as early as it can. With `self_test`, the bitstream needs no wiring
-    and shows a verdict on an LED. Without `run`, only the project is written. `progress` is told
-    of each slow step.
+    and shows a verdict on an LED. With `watch`, it also reports on the board's serial port, for
+    `ledchips watch`. Without `run`, only the project is written. `progress` is told of each slow
+    step.
 
     The wiring sheet's resistors are sized for `current_ma`, or for the current that `rext_ohms`
     gives the real chip, with `output_volts` as the LED supply less the LED's drop. The defaults
@@ -88,6 +91,8 @@ def build(
     )
 
     if self_test:
+        if watch:
+            raise InputError("a self-test has no inputs to watch; drop --self-test or --watch")
         if chain != 1 or pins is not None or style is not Outputs.CHIP:
             raise InputError(
                 "a self-test is one chip with no pins; drop --chain, --pins, --outputs"
@@ -99,10 +104,13 @@ def build(
     circuit = design_circuit(
         datasheet, style, current_ma=current_ma, rext_ohms=rext_ohms, output_volts=output_volts
     )
+    port = watch_port(target.board, datasheet, chain) if watch else None
     if pins is None:
-        wiring = default_wiring(datasheet, chain, target.board)
+        wiring = default_wiring(datasheet, chain, target.board, watch=watch)
     else:
-        wiring = read_wiring(pins, datasheet, chain, target.board)
+        wiring = read_wiring(pins, datasheet, chain, target.board, watch=watch)
+    if port:
+        check_pins_are_free(port, wiring)
     if chain * datasheet.width > MAX_STAGES:
         most = MAX_STAGES // datasheet.width
         raise InputError(f"a build holds at most {most} x {datasheet.name}; shorten the chain")
@@ -114,6 +122,7 @@ def build(
         outputs=style,
         serial_delay=serial_delay,
         ties=spare_ties(target.board.ties, {wire.pin.package for wire in wiring}),
+        watch=port,
     )
     return _build_chip(design, circuit, target, report, run, progress)
 
@@ -138,6 +147,7 @@ def _build_chip(
         wiring=design.wiring,
         pins={wire.name: wire.pin.package for wire in design.wiring},
         ties=design.ties,
+        watch=design.watch,
         circuit=circuit,
         parts=parts_list(use for drawing in drawings for use in drawing.uses),
     )

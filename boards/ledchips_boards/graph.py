@@ -12,6 +12,8 @@ from ledchips.datasheet import Edge
 
 PIN_IN, PIN_OUT = "PIN_IN", "PIN_OUT"
 """The two ends of a pad's cell at the package."""
+OWN_LUT = "D"
+"""The output of a LUT that is in one cell with the flip-flop that it feeds."""
 
 
 class Span(NamedTuple):

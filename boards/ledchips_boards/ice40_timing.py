@@ -6,7 +6,7 @@ router swapped them. That is too rough for a window barely wider than the silico
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -16,7 +16,7 @@ from typing import Any, Literal, NamedTuple
 from ledchips import ToolError
 from ledchips.datasheet import Edge
 
-from .graph import PIN_IN, PIN_OUT, Arc, Corners, Flop, Graph, Node, Span
+from .graph import OWN_LUT, PIN_IN, PIN_OUT, Arc, Corners, Flop, Graph, Node, Span
 
 PAD_IN, PAD_OUT = "PACKAGEPIN>DOUT", "DIN>PACKAGEPIN"
 
@@ -45,13 +45,13 @@ _SWITCHES = tuple(
         (r".*>glb2local.*", "Glb2LocalMux"),
         (r".*>local_.*", "LocalMux"),
         (r".*>carry_in_mux", "ICE_CARRY_IN_MUX"),
-        (r".*>.*:in_\d", "InMux"),
-        (r".*>.*:clk", "ClkMux"),
-        (r".*>.*:cen", "CEMux"),
-        (r".*>.*:s_r", "SRMux"),
+        (r".*>.*:(clk|.CLK)", "ClkMux"),
+        (r".*>.*:(cen|.CLKE)", "CEMux"),
+        (r".*>.*:(s_r|RE|WE)", "SRMux"),
+        (r".*>(.*:in_\d|ram:.*)", "InMux"),
         (r".*>(io_.*|fabout)", "IoInMux"),
-        (r"(lutff|io)_.*>sp(an)?4.*", "Odrv4"),
-        (r"(lutff|io)_.*>sp(an)?12.*", "Odrv12"),
+        (r"(lutff_|io_|ram:).*>sp(an)?4.*", "Odrv4"),
+        (r"(lutff_|io_|ram:).*>sp(an)?12.*", "Odrv12"),
         (r"sp(an)?12.*>sp(an)?4.*", "Sp12to4"),
         (r".*span4_(horz_[lr]|vert_[tb]).*", "IoSpan4Mux"),  # on or off the ring round the die
         (r".*>sp(an)?4_h.*", "Span4Mux_h{length}"),
@@ -141,6 +141,8 @@ class _Reader:
             wires = {p: f"{tile}/{w.format(z=z)}" for p, w in _PIN_WIRES.items() if p in pins}
             if "CIN" in pins:
                 wires["CIN"] = f"{tile}/carry_in_mux" if z == "0" else ""
+        elif cell["type"] == "ICESTORM_RAM":
+            wires = self._add_ram(name, cell, pins)
         elif "OSC" not in cell["type"]:
             raise ToolError(f"cannot time the design: no delay for {cell['type']}")
         for pin, wire in wires.items():
@@ -162,6 +164,24 @@ class _Reader:
             self._join(Node(name, "PADOEN"), Node(name, PIN_OUT), PAD_OUT, follows=False)
         elif cell["type"] == "ICESTORM_LC":
             self._add_logic(name, cell["parameters"], wires)
+
+    def _add_ram(self, name: str, cell: Mapping[str, Any], pins: Iterable[str]) -> dict[str, str]:
+        """Gives the wire that ends at each input, which is in one of the RAM's two tiles."""
+        x, y = map(int, re.findall(r"\d+", cell["attributes"]["NEXTPNR_BEL"]))
+        inputs = [pin for pin in pins if cell["port_directions"][pin] == "input"]
+        outputs = [pin for pin in pins if pin not in inputs]
+        for clock, ends in ("RCLK", outputs), ("WCLK", ["stored"]):
+            checks = {
+                Node(name, pin): (max(self._delays["ram_setup"]), max(self._delays["ram_hold"]))
+                for pin in inputs
+                if pin != clock and pin.startswith("R") == (clock == "RCLK")
+            }
+            delay = Span(*sorted(self._delays["RCLK>RDATA"]))
+            for end in ends:
+                flop = Flop(Node(name, clock), Edge.RISE, Node(name, end), delay, checks)
+                self.graph.flops.append(flop)
+        lower, upper = (f"X{x}/Y{row}/ram:" for row in (y, y + 1))
+        return {pin: (lower if lower + pin in self._pips else upper) + pin for pin in inputs}
 
     def _add_logic(self, name: str, settings: Mapping[str, str], wires: Mapping[str, str]) -> None:
         # From each of the LUT's inputs, as synthesis numbered them, to the one that it was given.
@@ -192,7 +212,7 @@ class _Reader:
         clear = Node(name, "SR"), Span(*sorted(self._delays["sr>lcout"]))
         self.graph.flops.append(Flop(Node(name, "CLK"), edge, output, delay, checks, clear))
         for pin, real in inputs.items():  # a race can meet in the LUT before a flip-flop too
-            self._join(Node(name, pin), Node(name, "D"), f"setup_{real}", follows=False)
+            self._join(Node(name, pin), Node(name, OWN_LUT), f"setup_{real}", follows=False)
 
     def _route(self, wire: str) -> Iterator[str]:
         """The cells on the way to `wire`, from its end. A span's delay goes by where it is left."""

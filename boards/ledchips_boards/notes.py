@@ -13,14 +13,16 @@ from .top import Design
 
 
 def wiring_notes(design: Design, target: Target, *, signed_off: bool) -> tuple[str, ...]:
-    return (*_power(design), *_pins(design, target), *_timing(design, target, signed_off))
+    pins = *_watching(design), *_pins(design, target)
+    return (*_power(design), *pins, *_timing(design, target, signed_off))
 
 
 def board_cautions(design: Design, board: Board) -> tuple[str, ...]:
     """The board's traps, and the pins of this wiring that are known to be unsafe."""
     unsafe = {pin.package: pin.shared for pin in board.unsafe_pins}
     pins = (wire.pin for wire in design.wiring if wire.pin.package in unsafe)
-    return (*board.cautions, *(f"{pin.connector} is on {unsafe[pin.package]}." for pin in pins))
+    of_pins = (f"{pin.connector} is on {unsafe[pin.package]}." for pin in pins)
+    return (*board.cautions, *(design.watch.cautions if design.watch else ()), *of_pins)
 
 
 def timing_warnings(datasheet: Datasheet, checks: Iterable[Check]) -> tuple[str, ...]:
@@ -59,6 +61,18 @@ def _power(design: Design) -> Iterator[str]:
             "LEDs' current stays out of the board and its ground wire."
         )
     yield "Tie every unused input of a logic package to ground, and leave unused outputs open."
+
+
+def _watching(design: Design) -> Iterator[str]:
+    if not design.watch:
+        return
+    yield (
+        "Run `ledchips watch` to see the outputs on the computer. That needs only the ground, the "
+        "inputs' circuits and the board's USB cable."
+    )
+    outputs = design.datasheet.width * design.chain
+    if pinless := outputs - sum(wire.port.role is Role.OUTPUTS for wire in design.wiring):
+        yield f"{pinless} of the {outputs} outputs have no pin, and are only watched."
 
 
 def _pins(design: Design, target: Target) -> Iterator[str]:

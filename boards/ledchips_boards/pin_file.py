@@ -16,12 +16,20 @@ FORMAT = 1
 
 
 def read_wiring(
-    pins: StrPath | Mapping[str, Any], datasheet: Datasheet, chain: int, board: Board
+    pins: StrPath | Mapping[str, Any],
+    datasheet: Datasheet,
+    chain: int,
+    board: Board,
+    *,
+    watch: bool = False,
 ) -> tuple[Wire, ...]:
     """The wiring in a file, or in a mapping like it. Outputs that it leaves out are unconnected."""
     source, table = ("pins", pins) if isinstance(pins, Mapping) else (pins, _read(pins))
     try:
-        return _wiring(dict(table), datasheet, chain, board)
+        wiring = _wiring(dict(table), datasheet, chain, board)
+        if not watch and all(wire.port.is_input for wire in wiring):
+            raise InputError("no output has a pin; connect at least one, or build with --watch")
+        return wiring
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
 
@@ -70,8 +78,6 @@ def _wiring(
 
     if missing := [port.name for port in datasheet.inputs if not wires.get((port, 0))]:
         raise InputError(f"no pin for the input {', '.join(missing)}; every input needs one")
-    if len(users) == len(datasheet.inputs):
-        raise InputError("no output has a pin; connect at least one")
     return tuple(wire for bit in port_bits(datasheet, chain) if (wire := wires.get(bit)))
 
 

@@ -103,11 +103,17 @@ def logic_tiles(device: str, cells: dict[str, _Cell]) -> _Tiles:
 def _carry_chain(cells: dict[str, _Cell], pad: _Cell) -> list[str]:
     """From the cell that leads into the chain to the LUT that leads out of it to `pad`."""
     chain: list[str] = []
-    name = _driver(cells, "O", pad["connections"]["D_OUT_0"])
+    name = _driver(cells, "O", pad["connections"].get("D_OUT_0", []))
     while name:
         chain.insert(0, name)
-        name = _driver(cells, "COUT", cells[name]["connections"]["CIN"])
+        name = _driver(cells, "COUT", cells[name]["connections"].get("CIN", []))
     return chain
+
+
+def delay_carries(cells: dict[str, _Cell]) -> set[str]:
+    """The cells of the carry chains that lead to a pad. A counter's leads to none."""
+    pads = (cell for cell in cells.values() if cell["type"] == "SB_IO")
+    return {name for pad in pads if len(chain := _carry_chain(cells, pad)) > 1 for name in chain}
 
 
 def _trimmed(cells: dict[str, _Cell], chain: list[str], steps: int) -> list[str]:

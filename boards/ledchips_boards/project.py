@@ -19,9 +19,11 @@ from ledchips.tools import complaints, run_tool
 from .amaranth_options import plain_environment, with_options
 from .delay_lines import DELAY_MARK
 from .graph import Corners
+from .placement import delay_carries
 from .platforms import Target
 from .room import watching_room
 from .tools import PACKERS, Progress, run_packaged
+from .top import Top
 
 TOP = "top"
 COMMANDS = f"build_{TOP}.json"
@@ -43,10 +45,11 @@ class Project:
         self._progress = progress
         options = {}
         if self._flow:
-            options = {
-                **self._flow.overrides,
-                "nextpnr_opts": f"{nextpnr} --sdf {TOP}.sdf --write {TOP}.routed.json",
-            }
+            options = dict(self._flow.overrides)
+            if isinstance(top, Top) and top.watches:
+                options |= self._flow.reporter_overrides
+            outputs = f"--sdf {TOP}.sdf --write {TOP}.routed.json"
+            options["nextpnr_opts"] = f"{options.get('nextpnr_opts', '')} {nextpnr} {outputs}"
         # Without source locations, the result does not depend on where ledchips is installed.
         self._platform = with_options(target.platform, emit_src=False, **options)()
         try:
@@ -158,12 +161,11 @@ class Project:
         """For each that is used, whether it only delays a signal."""
         (top,) = json.loads(self.routed)["modules"].values()
         sites: dict[tuple[str, ...], bool] = {}
-        for cell in top["cells"].values():
+        carries = delay_carries(top["cells"])  # whose attributes nextpnr drops
+        for name, cell in top["cells"].items():
             if site := _LOGIC_SITE.fullmatch(cell["attributes"]["NEXTPNR_BEL"]):
-                # On iCE40, only delay lines have carries, and nextpnr drops their attributes.
-                delays = DELAY_MARK in cell["attributes"] or cell["connections"].get("CIN")
-                delays = delays or cell["connections"].get("COUT")
-                sites[site.groups()] = bool(delays) and sites.get(site.groups(), True)
+                delays = DELAY_MARK in cell["attributes"] or name in carries
+                sites[site.groups()] = delays and sites.get(site.groups(), True)
         return sites
 
     def commands(self) -> Any:

@@ -6,8 +6,9 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from ledchips import Datasheet
+from ledchips.watch_stream import BAUD, VERSION
 
-from .board import Board, Tie
+from .board import Board, SerialPort, Tie
 from .circuit import Circuit
 from .circuit_notes import buffered_mhz
 from .parts_list import Part
@@ -44,6 +45,8 @@ class Report:
     """What the sheet's circuits need, for this wiring."""
     cautions: tuple[str, ...] = ()
     """The next of `notes` after the warnings: traps of the board, and its unsafe pins."""
+    watch: SerialPort | None = None
+    """Where the bitstream reports, if it was built with `watch`."""
 
     @property
     def passed(self) -> bool:
@@ -81,6 +84,7 @@ class Report:
             "circuit": self.circuit and _circuit(self.circuit),
             "parts": [asdict(part) for part in self.parts],
             "ties": {tie.package: tie.level for tie in self.ties},
+            "watch": self.watch and _watch(self.watch),
             "notes": self.notes,
             "warnings": self.warnings,
             "cautions": self.cautions,
@@ -93,6 +97,11 @@ def _circuit(circuit: Circuit) -> dict[str, object]:
         "transistor": circuit.transistor and circuit.transistor.name,
         "max_supply_volts": circuit.max_supply_volts,
     }
+
+
+def _watch(port: SerialPort) -> dict[str, object]:
+    pins = {"transmit": port.transmit, "oscillator": port.oscillator}
+    return {"baud": BAUD, "version": VERSION, "oscillator_hz": port.oscillator_hz, "pins": pins}
 
 
 def _row(check: Check) -> dict[str, object]:

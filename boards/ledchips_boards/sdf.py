@@ -15,7 +15,8 @@ _TIMES = r"((?:\s*\(-?\d+:-?\d+:-?\d+\))+)"
 _CELL = re.compile(rf'\(CELLTYPE "([^"]*)"\)\s*\(INSTANCE {_NAME}?\)')
 _WIRE = re.compile(rf"\(INTERCONNECT {_NAME} {_NAME}{_TIMES}")
 _PATH = re.compile(rf"\(IOPATH {_NAME} {_NAME}{_TIMES}")
-_CHECK = re.compile(rf"\(SETUPHOLD \(\w+ {_NAME}\) \((pos|neg)edge CLK\) (\(\S+\)) (\(\S+\))")
+_CHECK = re.compile(rf"\(SETUPHOLD \(\w+ {_NAME}\) \((pos|neg)edge (CLK.?)\) (\(\S+\)) (\(\S+\))")
+_RAM_CLOCKS = "CLKA", "CLKB"
 
 Paths = Mapping[str, Mapping[tuple[str, str], Span]]
 """Delays through each kind of cell, from one pin to another."""
@@ -57,7 +58,8 @@ class SdfDelays:
         for source, sink, times in _WIRE.findall(text):
             join(_node(source), _node(sink), _span(times).scaled(factor))
         drivers = set(graph.arcs)
-        fed = {sink.cell for sinks in graph.arcs.values() for sink in sinks}
+        sinks = {sink for ends in graph.arcs.values() for sink in ends}
+        fed = {sink.cell for sink in sinks}
 
         timed, kinds = set(), {}
         _, *cells = _CELL.split(text)
@@ -70,12 +72,19 @@ class SdfDelays:
             paths |= self.missing.get(kind, {})
             paths = {path: self._in_cell(delay, factor) for path, delay in paths.items()}
             paths |= {path: delay.scaled(factor) for path, delay in self.pads.get(kind, {}).items()}
+            checks = _CHECK.findall(body)
             for (start, end), delay in paths.items():
                 timed.add(Node(cell, end))
-                if start == "CLK":
-                    graph.flops.append(self._flop(Node(cell, end), delay, body, factor))
+                if start in _RAM_CLOCKS and Node(cell, start) not in sinks:
+                    continue  # a port that is not used
+                if start == "CLK" or start in _RAM_CLOCKS:
+                    graph.flops.append(self._flop(start, Node(cell, end), delay, checks, factor))
                 else:
                     join(Node(cell, start), Node(cell, end), delay)
+            # A RAM's write port has no output.
+            for clock in {check[2] for check in checks} - {start for start, _ in paths}:
+                stored = Node(cell, "stored")
+                graph.flops.append(self._flop(clock, stored, Span(0, 0), checks, factor))
 
         # A gate with no delay would cut every path through it, and the checks would pass unseen.
         for driver in drivers - timed:
@@ -88,8 +97,10 @@ class SdfDelays:
             return Span(delay.early, delay.early)
         return delay.scaled(factor)
 
-    def _flop(self, output: Node, delay: Span, body: str, factor: float) -> Flop:
-        checks = _CHECK.findall(body)
+    def _flop(
+        self, clock: str, output: Node, delay: Span, checks: list[tuple[str, ...]], factor: float
+    ) -> Flop:
+        checks = [check for check in checks if check[2] == clock]
         if not checks:
             raise ToolError(f"cannot time the design: no clock edge for {output.cell}")
 
@@ -97,11 +108,11 @@ class SdfDelays:
             return self._in_cell(_span(times), factor).late
 
         inputs = {
-            Node(output.cell, pin): (needed(setup), needed(hold)) for pin, _, setup, hold in checks
+            Node(output.cell, pin): (needed(setup), needed(hold)) for pin, *_, setup, hold in checks
         }
         edge = Edge.RISE if checks[0][1] == "pos" else Edge.FALL
         clear = Node(output.cell, self.clear[0]), self._in_cell(self.clear[1], factor)
-        return Flop(Node(output.cell, "CLK"), edge, output, delay, inputs, clear)
+        return Flop(Node(output.cell, clock), edge, output, delay, inputs, clear)
 
 
 def _node(path: str) -> Node:

@@ -44,6 +44,8 @@ class Check:
     """Whether a miss stops the bitstream. If not, it is a warning."""
     gap: Gap | None = None
     """For a time that a controller must leave: the two events."""
+    of_reporter: bool = False
+    """Whether its bounds come from the oscillator of a `--watch` build, not from a datasheet."""
 
     @property
     def early_ns(self) -> float:
@@ -98,7 +100,9 @@ def sign_off(timing: PinTiming, datasheet: Datasheet, *, serial_delay: bool) -> 
         (FLASH_MARGIN, timing.flash_margin, MIN_FLASH_MARGIN_NS),
     ):
         if time is not None:
-            checks.append(Check(name, _ns(time), min_ns=least, earliest_ns=_ns(time)))
+            checks.append(
+                Check(name, nanoseconds(time), min_ns=least, earliest_ns=nanoseconds(time))
+            )
     return tuple(checks)
 
 
@@ -106,10 +110,13 @@ def excused(checks: Iterable[Check], datasheet: Datasheet) -> tuple[Check, ...]:
     """Limits that are another part's only warn. A lower bound is a hold or a flash, and stands."""
     if not datasheet.limits_from:
         return tuple(checks)
-    return tuple(replace(c, required=c.required and c.min_ns is not None) for c in checks)
+    return tuple(
+        check if check.min_ns is not None or check.of_reporter else replace(check, required=False)
+        for check in checks
+    )
 
 
-def _ns(picoseconds: float) -> float:
+def nanoseconds(picoseconds: float) -> float:
     return round(picoseconds) / 1000
 
 
@@ -132,11 +139,11 @@ def _inputs(timing: PinTiming, datasheet: Datasheet) -> Iterator[Check]:
             unnamed.pop((intervals.CLOCK_RISE, Event(Role.LATCH, Edge.CHANGE)), None)
         elif gaps:
             worst = max(gaps, key=needs.__getitem__)
-            yield Check(interval.rule, _ns(needs[worst]), max_ns=bound, gap=worst)
+            yield Check(interval.rule, nanoseconds(needs[worst]), max_ns=bound, gap=worst)
             unnamed = {gap: time for gap, time in unnamed.items() if gap not in gaps}
     rows = {"_to_".join(_event_name(datasheet, event) for event in gap): gap for gap in unnamed}
     for name, gap in sorted(rows.items()):
-        yield Check(name, _ns(unnamed[gap]), max_ns=_implied_ns(datasheet, gap), gap=gap)
+        yield Check(name, nanoseconds(unnamed[gap]), max_ns=_implied_ns(datasheet, gap), gap=gap)
 
 
 def _latch_holds(needs: dict[Gap, float], own: Interval, bound: float | None) -> list[Check]:
@@ -146,7 +153,7 @@ def _latch_holds(needs: dict[Gap, float], own: Interval, bound: float | None) ->
     for reading, name in names.items():
         if times := [time for gap, time in needs.items() if _covers(reading, gap)]:
             gap = reading.since, reading.until
-            checks.append(Check(name, _ns(max(times)), max_ns=bound, gap=gap))
+            checks.append(Check(name, nanoseconds(max(times)), max_ns=bound, gap=gap))
     one_is_met = len(checks) < len(names) or any(check.ok for check in checks)
     return [replace(check, required=not one_is_met) for check in checks]
 
@@ -202,14 +209,16 @@ def _outputs(timing: PinTiming, datasheet: Datasheet, serial_delay: bool) -> Ite
     for output, source in product(datasheet.outputs, datasheet.inputs):
         if (delay := timing.delays.get((source.role, output.role))) is None:
             continue
-        latest, bound = _ns(delay.late), bounds.get(output.role)
+        latest, bound = nanoseconds(delay.late), bounds.get(output.role)
         if (source.role, output.role) != (Role.CLOCK, Role.SERIAL_OUT):
             slight = bound is not None and bound < latest <= _OUTPUT_GRACE * bound
             name = f"{source.name}_to_{output.name}"
             yield Check(name, latest, max_ns=bound, required=not slight)
         elif serial_delay:
             # A slower clock cures lateness, and nothing cures a lost hold.
-            check = Check(SERIAL_OUT_DELAY, latest, *cascade_window(datasheet), _ns(delay.early))
+            check = Check(
+                SERIAL_OUT_DELAY, latest, *cascade_window(datasheet), nanoseconds(delay.early)
+            )
             yield replace(check, required=not check.late_ns or bool(check.early_ns))
         else:
             yield Check(SERIAL_OUT_DELAY, latest, max_ns=bound)

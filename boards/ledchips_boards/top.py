@@ -4,16 +4,19 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from amaranth import Cat, Elaboratable, Module, Signal, Value
+from amaranth import Cat, ClockDomain, Elaboratable, Module, Mux, Signal, Value
 from amaranth.build import Attrs, Clock, Pins, Resource
 from amaranth.lib import io
 
 from ledchips import Chain, Core, Datasheet, Role
+from ledchips.watch_stream import Stream
 
-from .board import Tie
+from .board import SerialPort, Tie
 from .delay_lines import DelayLine
 from .families import Family
 from .placement import SELECT_MARK
+from .reporter.design import Reporter
+from .reporter.timing import OSCILLATOR_PAD
 from .sdc import clock_periods
 from .ties import Ties
 from .wiring import Outputs, Wire
@@ -30,6 +33,8 @@ class Design:
     outputs: Outputs
     serial_delay: bool
     ties: tuple[Tie, ...] = ()
+    watch: SerialPort | None = None
+    """Where the reporter sends, if there is one."""
 
     @property
     def datasheet(self) -> Datasheet:
@@ -74,6 +79,7 @@ class Top(Elaboratable):
         self._family = family
         self._padding = padding
         self._periods = clock_periods(design.datasheet)
+        self.watches = design.watch is not None
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -92,6 +98,7 @@ class Top(Elaboratable):
             for wire, pad in pads.items()
             if wire.port.is_input
         }
+        pins = dict(levels)
         # Where the pads do the blanking, the core must not: they would glitch to the unlit level.
         floats = design.outputs is Outputs.CHIP and design.datasheet.push_pull
         enable = ~levels.pop(Role.ENABLE) if floats else None
@@ -106,7 +113,44 @@ class Top(Elaboratable):
                 m.d.comb += pad.o.eq(self._line(m, level, padding.serial_out, finer))
             elif not wire.port.is_input:
                 m.d.comb += pad.o.eq(level)
+        if design.watch:
+            # Not through the delay lines, which are there for the cores' sake.
+            unbuffered = (w for w in pads if w.port.is_input and w.port.role not in self._periods)
+            pins |= {wire.port.role: pads[wire].i for wire in unbuffered}
+            self._add_reporter(m, platform, design.watch, chain, pins, enable)
         return m
+
+    def _add_reporter(
+        self,
+        m: Module,
+        platform: Any,
+        port: SerialPort,
+        chain: Chain,
+        pins: Mapping[Role, Value],
+        enable: Value | None,
+    ) -> None:
+        datasheet = chain.datasheet
+        attributes = Attrs(**self._family.attributes(None))
+        rate = Clock(port.oscillator_hz)
+        platform.add_resources(
+            [
+                Resource("oscillator", 0, Pins(port.oscillator, dir="i"), rate, attributes),
+                Resource("transmit", 0, Pins(port.transmit, dir="o"), attributes),
+            ]
+        )
+        oscillator = io.Buffer("i", platform.request("oscillator", dir="-"))
+        transmit = io.Buffer("o", platform.request("transmit", dir="-"))
+        m.submodules[OSCILLATOR_PAD], m.submodules.pad_transmit = oscillator, transmit
+        m.domains.sync = sync = ClockDomain(reset_less=True)
+        stream, flow = Stream(datasheet, chain.length, port.oscillator_hz), self._family.flow
+        m.submodules.reporter = reporter = Reporter(stream, pins, flow.ram_parts if flow else 1)
+        lit = chain.pin(Role.OUTPUTS) if datasheet.lit_level else ~chain.pin(Role.OUTPUTS)
+        m.d.comb += [
+            sync.clk.eq(oscillator.i if port.on_clock_pin else self._as_clock(m, oscillator.i)),
+            reporter.lit.eq(lit if enable is None else Mux(enable, lit, 0)),
+            reporter.registers.eq(chain.pin(Role.CONFIG) if datasheet.has(Role.CONFIG) else 0),
+            transmit.o.eq(reporter.line),
+        ]
 
     def _select(self, m: Module, select: Value) -> Value:
         marked = Signal(attrs={SELECT_MARK: 1})
@@ -120,9 +164,12 @@ class Top(Elaboratable):
         if luts := self._padding.inputs.get(role):
             # The first flip-flop takes the LUT before it for its own.
             level = self._line(m, level, luts + (role is Role.DATA))
-        if role in self._periods and self._family.flow:
-            level = self._family.flow.global_buffer(m, level)
-        return level
+        return self._as_clock(m, level) if role in self._periods else level
+
+    def _as_clock(self, m: Module, level: Value) -> Value:
+        if not (flow := self._family.flow):
+            return level
+        return ((self.watches and flow.reporter_buffer) or flow.global_buffer)(m, level)
 
     def _pad(self, platform: Any, wire: Wire) -> io.Buffer:
         name, direction = f"chip_{wire.port.name}", "i" if wire.port.is_input else "o"

@@ -90,14 +90,20 @@ def port_bits(datasheet: Datasheet, chain: int) -> list[tuple[Port, int]]:
     return [(port, bit) for port in datasheet.ports for bit in range(port.chain_width(chain))]
 
 
-def default_wiring(datasheet: Datasheet, chain: int, board: Board) -> tuple[Wire, ...]:
+def default_wiring(
+    datasheet: Datasheet, chain: int, board: Board, *, watch: bool = False
+) -> tuple[Wire, ...]:
     """Clocks on clock pins, the outputs on the second header if they fit, and the rest in order.
 
-    A register, which no real chip brings out, is left out if there is no room for it.
+    A register, which no real chip brings out, is left out if there is no room for it. With
+    `watch`, so are the farthest outputs.
     """
     bits = port_bits(datasheet, chain)
     if len(bits) > len(board.pins):
         bits = [(port, bit) for port, bit in bits if port.role is not Role.CONFIG]
+    if watch and (excess := len(bits) - len(board.pins)) > 0:
+        farthest = set([(port, bit) for port, bit in bits if port.role is Role.OUTPUTS][-excess:])
+        bits = [wire for wire in bits if wire not in farthest]
     if len(bits) > len(board.pins):
         what = f"a chain of {chain} {datasheet.name}" if chain > 1 else datasheet.name
         mend = board.why_no_pins or "leave some outputs unconnected with a pin file (--pins)"

@@ -19,6 +19,7 @@ COMMANDS = {
     "info": "info",
     "verilog": "verilog",
     "build": "build",
+    "watch": "watch",
     "verify": "verify",
     "replay": "replay",
     "demo": "demo",

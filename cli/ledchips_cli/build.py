@@ -10,6 +10,7 @@ examples:
   ledchips build sct2167 --outputs active-high --rext 900 --vout 2.9
   ledchips build tb62708n --board ulx3s-12f --chain 8 --pins pins.toml
   ledchips build icnd2019 --board tang-nano-9k --self-test --program
+  ledchips build sct2167 --chain 2 --watch --program
 """
 
 import argparse
@@ -56,6 +57,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="play the truth table into the core: the LED stays lit for a pass, or blinks",
     )
+    parser.add_argument(
+        "--watch",
+        action="store_true",
+        help="also report the outputs on the board's serial port, for `ledchips watch`",
+    )
     then = parser.add_mutually_exclusive_group()
     then.add_argument("--no-run", action="store_true", help="only write the project")
     then.add_argument("--program", action="store_true", help="load the board with openFPGALoader")
@@ -83,6 +89,7 @@ def run(arguments: argparse.Namespace) -> int:
         output_volts=conditions.get("output_volts"),
         serial_delay=not arguments.no_serial_delay,
         self_test=arguments.self_test,
+        watch=arguments.watch,
         run=not arguments.no_run,
         progress=note,
     )

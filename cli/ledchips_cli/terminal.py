@@ -10,10 +10,10 @@ from ledchips.printable import printable
 
 class _Escaping:
     def __init__(self, stream: TextIO) -> None:
-        self._stream = stream
+        self.stream = stream
 
     def write(self, text: str) -> int:
-        self._stream.write(printable(text, keep="\n\t"))
+        self.stream.write(printable(text, keep="\n\t"))
         return len(text)
 
     def writelines(self, lines: Iterable[str]) -> None:
@@ -21,7 +21,12 @@ class _Escaping:
             self.write(line)
 
     def __getattr__(self, name: str) -> Any:
-        return getattr(self._stream, name)
+        return getattr(self.stream, name)
+
+
+def unescaped(stream: TextIO) -> TextIO:
+    """The stream itself, for output that is all our own and moves the cursor."""
+    return stream.stream if isinstance(stream, _Escaping) else stream
 
 
 @contextmanager

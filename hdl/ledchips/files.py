@@ -25,6 +25,7 @@ _EXTENSIONS = {
     "JSON": ".json",
     "XML": ".xml",
     "Verilog": ".v .sv .vh .svh",
+    "a watch stream": ".bin",
     "another waveform format": (
         ".ghw .lxt .lxt2 .vzt .fsdb .wlf .vpd .evcd .sr .sal .logicdata .dsl .kvdat"
     ),

@@ -32,6 +32,12 @@ def parse_nanoseconds(text: str) -> float:
     return sign * _parse(size, "", scales, "a time; write it like 33, for ns, or 200us or 1.5ms")
 
 
+def parse_seconds(text: str) -> float:
+    scales = {"": 1, "ns": 1e-9, "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "ms": 1e-3, "s": 1, "sec": 1}
+    scales |= {"m": 60, "min": 60, "h": 3600}
+    return _parse(text, "", scales, "a time; write it like 5s, 200ms or 10min")
+
+
 def _signed(text: str) -> tuple[int, str]:
     return (-1, text.strip()[1:]) if text.strip()[:1] in ("-", "−") else (1, text)
 

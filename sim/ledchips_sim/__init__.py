@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from .rules.findings import Finding, Severity
     from .showcase.run import demo
     from .suite.run import verify
+    from .watching.session import watch
 
 __all__ = [
     "RULES",
@@ -61,6 +62,7 @@ __all__ = [
     "replay",
     "simulate",
     "verify",
+    "watch",
 ]
 
 _REPLAY = ("replay", "numpy", "PIL", "tqdm", "vcd")
@@ -85,6 +87,7 @@ _HOMES = {
     "rules.findings": (_REPLAY, "Finding Severity"),
     "kit.simulator": (_SIM, "Case Verdict simulate"),
     "suite.run": (_SIM, "verify"),
+    "watching.session": (("watch", "numpy", "PIL", "rich", "serial"), "watch"),
 }
 
 if not TYPE_CHECKING:

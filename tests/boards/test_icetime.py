@@ -5,7 +5,7 @@ from collections import defaultdict
 from functools import cache
 
 import pytest
-from icetime import CORNERS, FALL, FAST, RISE, SLOW, read_delays, read_netlist
+from icetime import CORNERS, FALL, FAST, RISE, SLOW, read_delays, read_netlist, database_folder
 
 from ledchips import Role
 from ledchips.datasheet import Edge, Event
@@ -241,6 +241,16 @@ def test_the_second_timing_misses_any_one_kind_of_delay(built, monkeypatch, chip
     assert list(filter(agrees_without, ["nothing", *kinds.split()])) == ["nothing"]
 
 
+def ram_figures(device, corner):
+    """The longest of each kind."""
+    text = (database_folder() / f"timings_{device}.txt").read_text()
+    lines = text.partition("CELL SB_RAM40_4K\n")[2].partition("\n\n")[0].splitlines()
+    return {
+        name: [max(float(line.split()[3].split(":")[corner]) for line in lines if kind in line)] * 2
+        for name, kind in (("RCLK>RDATA", "IOPATH"), ("ram_setup", "SETUP"), ("ram_hold", "HOLD"))
+    }
+
+
 @pytest.mark.parametrize(
     ("series", "device"),
     [("iCE40UP", "up5k"), ("iCE40HX", "hx1k"), ("iCE40LP", "lp1k"), ("iCE5LP", "u4k")],
@@ -251,8 +261,9 @@ def test_our_figures_are_icestorms(series, device, corner):
     for (cell, start, end), times in read_delays(device, CORNERS[corner]).items():
         if cell in ("LogicCell40", "PRE_IO", "IO_PAD"):
             theirs[f"setup_{start}" if end == "setup" else f"{start}>{end}"] = times
-        else:
+        elif cell != "SB_RAM40_4K":
             theirs[cell] = times
+    theirs |= ram_figures(device, CORNERS[corner])
     ours = ICE40.flow.series[series].delays.at(fast=corner == "fast")
-    assert len(ours) == 74
+    assert len(ours) == 77
     assert ours == {name: pytest.approx(theirs[name], abs=1) for name in ours}

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ledchips import InputError
 from ledchips.panel.lanes import SEGMENTS
@@ -69,11 +70,15 @@ def as_text(patterns: Iterable[int]) -> str:
     )
 
 
-def read(brightness: Floats) -> str:
+def lit_segments(brightness: Floats) -> NDArray[np.bool_]:
     """`brightness` is indexed [digit, segment, colour]."""
     levels = brightness.max(axis=2)
-    lit = levels > _LEAST_LIT * levels.max()
-    return as_text((lit @ (1 << np.arange(SEGMENTS))).tolist())
+    lit: NDArray[np.bool_] = levels > _LEAST_LIT * levels.max()
+    return lit
+
+
+def read(brightness: Floats) -> str:
+    return as_text((lit_segments(brightness) @ (1 << np.arange(SEGMENTS))).tolist())
 
 
 def as_patterns(text: str) -> list[int]:

@@ -1,0 +1,117 @@
+"""What is wrong with a controller's traffic, as far as counts of its edges can tell."""
+
+from collections.abc import Iterator, Mapping
+
+from ledchips import Family, Role
+from ledchips.watch_stream import LONGEST_WORD, Stream
+
+# How long an input may be missing while others move. One that has worked gets longer: a display
+# may blink, or share its clock with other devices.
+_FIRST_PATIENCE_NS, _PATIENCE_NS = 0.5e9, 3e9
+
+
+class _Absence:
+    """Of an input that others call for."""
+
+    def __init__(self) -> None:
+        self.has_worked = False
+        self._calls: tuple[int, int] | None = None
+        """The first and the last time that it was called for since it last worked."""
+
+    def add(self, time_ns: int, *, works: bool, is_called_for: bool) -> None:
+        if works:
+            self.has_worked, self._calls = True, None
+        elif is_called_for:
+            self._calls = self._calls[0] if self._calls else time_ns, time_ns
+
+    def is_sure(self, time_ns: int, final: bool) -> bool:
+        if not self._calls:
+            return False
+        first, last = self._calls
+        if self.has_worked:
+            return last - first >= _PATIENCE_NS
+        return final or time_ns - first >= _FIRST_PATIENCE_NS
+
+
+class Problems:
+    def __init__(self, stream: Stream) -> None:
+        self._stream, self._datasheet = stream, stream.datasheet
+        self._roles = {port.name: port.role for port in stream.datasheet.inputs}
+        self._absences = {role: _Absence() for role in self._roles.values()}
+        self._levels: dict[Role, int] = {}
+        self._has_moved = False
+
+    def add(self, time_ns: int, rises: Mapping[str, int], levels: Mapping[str, int]) -> None:
+        """`rises` are since the status before; for the first, since the board was loaded."""
+        rose = {self._roles[name] for name, count in rises.items() if count}
+        now = {self._roles[name]: level for name, level in levels.items()}
+        if not self._levels and Role.ENABLE in now:
+            # Its one rise may be to its idle level, as the controller started.
+            rose -= {Role.ENABLE} if rises[self._datasheet.port(Role.ENABLE).name] == 1 else set()
+        moved = rose | {role for role, level in self._levels.items() if level != now[role]}
+        self._levels, self._has_moved = now, self._has_moved or bool(moved)
+
+        works = set(moved)
+        if self._datasheet.family in (Family.TRANSPARENT, Family.TWO_STAGE) and now[Role.LATCH]:
+            works.add(Role.LATCH)
+        if now.get(Role.ENABLE) == 0 and not self._datasheet.second_stage:
+            works.add(Role.ENABLE)
+        if now.get(Role.CLEAR):
+            works.add(Role.CLEAR)
+        if self._absences[Role.DATA].has_worked:  # words may be all zeros for any time
+            works.add(Role.DATA)
+        for role, absence in self._absences.items():
+            callers = {Role.DATA, Role.LATCH, Role.CONFIG_CLOCK} if role is Role.CLOCK else None
+            is_called_for = bool(rose & (callers or {Role.CLOCK}))
+            absence.add(time_ns, works=role in works, is_called_for=is_called_for)
+
+    def present(
+        self, time_ns: int, word_clocks: int | None, word_is_long: bool, *, final: bool
+    ) -> dict[str, str]:
+        if not self._has_moved:
+            return {
+                "no_input": "no input has moved: check that the controller runs, that its ground "
+                "is joined to the board's, and that the buffers have power"
+            }
+        absent = [role for role, its in self._absences.items() if its.is_sure(time_ns, final)]
+        problems = dict(problem for role in absent for problem in self._absent(role))
+        if word_is_long and not problems.keys() & {"no_clock", "no_latch"}:
+            problems["word_length"] = (
+                f"over {LONGEST_WORD} clocks into {self._stream.outputs} bits: the clock runs "
+                "between words, or the chain is far longer"
+            )
+        elif word_clocks not in (None, self._stream.outputs) and not word_is_long:
+            assert word_clocks
+            problems["word_length"] = self._wrong_length(word_clocks)
+        return problems
+
+    def _absent(self, role: Role) -> Iterator[tuple[str, str]]:
+        stays = f"{self._datasheet.port(role).label} stays {('low', 'high')[self._levels[role]]}"
+        if role is Role.CLOCK:
+            yield "no_clock", f"no clock: {stays} while other inputs move; check its wire"
+        elif role is Role.DATA:
+            yield "no_data", f"no data: {stays} while the clock runs, so all bits are alike"
+        elif role is Role.LATCH:
+            yield "no_latch", f"no latch: {stays} while the clock runs, so no word is taken"
+        elif role is Role.CLEAR:
+            yield "held_in_clear", f"held in clear: {stays}, which empties the shift register"
+        elif role is Role.ENABLE and self._levels[role]:
+            how_long = "not" if self._absences[role].has_worked else "never"
+            yield "never_enabled", f"{how_long} enabled: {stays}, which turns every output off"
+        elif role is Role.ENABLE:
+            name = self._datasheet.name
+            yield "no_blanking", f"no blanking: {stays}, and {name} shows a word only as it falls"
+
+    def _wrong_length(self, clocks: int) -> str:
+        outputs, (chips, left_over) = self._stream.outputs, divmod(clocks, self._datasheet.width)
+        if clocks == 1:
+            why = "the clock and the latch are tied together, or swapped"
+        elif left_over:
+            why = (
+                f"clocks are lost or added, or the chips are not {self._datasheet.width} bits wide"
+            )
+        elif clocks > outputs:
+            why = f"right if more chips follow; this bitstream shows only the nearest {outputs}"
+        else:
+            why = f"the latch comes too soon, or the chain is shorter: build with --chain {chips}"
+        return f"{clocks} clock{'s' * (clocks > 1)} into {outputs} bits: {why}"
