@@ -55,6 +55,7 @@ bench: tools
 	$(BIN)/python benchmarks/detection.py
 	$(BIN)/python benchmarks/kit.py
 	$(BIN)/python benchmarks/replay.py
+	$(BIN)/python benchmarks/watch.py
 
 lock: $(INSTALLED)
 	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \

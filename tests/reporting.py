@@ -135,23 +135,25 @@ def compile_bench(folder, stream, connections, *sources):
     )
     sources = [folder / "bench.v", folder / "chip.v", *sources]
     options = "--timing --top-module bench --timescale 1ps/1ps --x-initial 0 --x-assign 0 -O3"
+    includes = [f"-I{source.parent}" for source in sources[2:] if folder not in source.parents]
     program = compile_design(
         "".join(source.read_text() for source in sources),
         lambda _: sources,
         main=Path(__file__).with_name("reporting_main.cpp"),
-        options=[*options.split(), "-Wno-fatal", "-Wno-lint", "-DNO_ICE40_DEFAULT_ASSIGNMENTS"],
+        options=[*options.split(), *includes, "-Wno-fatal", "-DNO_ICE40_DEFAULT_ASSIGNMENTS"],
         cxx_flags=["-O1"],
     )
     return Bench(program, stream)
 
 
-def bitstream_bench(report, ports, folder, *sources):
-    """Of a build that is unpacked in `folder`, with the name in `ports` for each package pin."""
-    inputs = enumerate(report.datasheet.inputs)
-    wires = {report.pins[port.name]: f"pins[{bit}]" for bit, port in inputs}
-    wires |= {report.watch.oscillator: "oscillator", report.watch.transmit: "line"}
+def bitstream_bench(report, port_of, folder, *sources):
+    """Of a build that is unpacked in `folder`. `port_of` takes a package pin and its use."""
+    inputs = enumerate(port.name for port in report.datasheet.inputs)
+    wires = {port_of(report.pins[name], f"chip_{name}"): f"pins[{bit}]" for bit, name in inputs}
+    wires[port_of(report.watch.oscillator, "oscillator")] = "oscillator"
+    wires[port_of(report.watch.transmit, "transmit")] = "line"
     stream = Stream(report.datasheet, report.chain, report.watch.oscillator_hz)
-    return compile_bench(folder, stream, {ports[pin]: w for pin, w in wires.items()}, *sources)
+    return compile_bench(folder, stream, wires, *sources)
 
 
 def design_bench(folder, chip, chain=1, oscillator_hz=12_000_000, skew_ps=0):

@@ -92,6 +92,8 @@ def close_timing(design: Design, target: Target, scratch: Path, progress: Progre
             progress(f"Routing again for {', '.join(attempts[-1].misses or [SERIAL_OUT_DELAY])}")
         return scratch / f"attempt{len(attempts):02}"
 
+    # A reporter pulls the cores' cells about, so that more placements miss.
+    most_attempts = MAX_ATTEMPTS * (2 if design.watch else 1)
     padding = first_padding(design, target)
     for placements, seed in enumerate(count(FIRST_SEED), 1):
         options = f"--seed {seed} --timing-allow-fail"  # sign-off is the judge
@@ -105,7 +107,7 @@ def close_timing(design: Design, target: Target, scratch: Path, progress: Progre
             padding = _repadded(last, design, flow, silicon)
             adjustment = _readjusted(alike, flow, silicon)
             tried = any(adjustment == past.adjustment for past in alike)
-            if padding != last.padding or tried or len(attempts) == MAX_ATTEMPTS:
+            if padding != last.padding or tried or len(attempts) == most_attempts:
                 break
             netlist = adjusted(placed.routed, adjustment, serial_pad)
             project = placed.rerouted(netlist, next_folder())
@@ -114,7 +116,7 @@ def close_timing(design: Design, target: Target, scratch: Path, progress: Progre
 
         best = min(attempts, key=lambda attempt: attempt.faults)
         settled = padding == last.padding and not _misses_narrowly(best.timing, silicon)
-        if len(attempts) == MAX_ATTEMPTS or (
+        if len(attempts) == most_attempts or (
             best.will_do and (settled or placements >= flow.patience)
         ):
             break

@@ -86,6 +86,20 @@ techmap -map %local_ones t:VCC
 write_json top.syn.json"""
 
 
+# Mapped as one with the reporter, the cores' logic would be let grow as deep as its longest path.
+_APART = "setattr -mod -set keep_hierarchy 1 top.reporter"
+_TOGETHER = "setattr -mod -unset keep_hierarchy; flatten; opt_clean"
+
+# A tile's flip-flops share one enable and one reset, so the reporter's many kinds would leave tiles
+# half empty. The cores get the least depth on every path, or a command's count misses its setup.
+# A kept net's gate is left out of that, so that the gates after it are built on it.
+_ICE40_WITH_REPORTER = f"""{_APART}
+synth_ice40 -top top -run :map_ffs
+dffunmap top.reporter
+synth_ice40 -top top -run map_ffs:map_luts
+abc -lut 4 -script +strash;if,-K,4,-F,0,-A,0 top top/a:keep %ci1 %d"""
+
+
 def _ice40_global(m: Module, clock: Value) -> Value:
     """Left to itself, nextpnr takes the latch's level from the pad, and drags `bypass` there."""
     buffered = Signal()
@@ -129,10 +143,10 @@ ICE40 = Family(
     flow=Flow(
         toolchain="IceStorm",
         suffix=".bin",
-        # A tile's flip-flops share one enable and one reset, so rare ones leave tiles half empty.
         reporter_overrides={
-            "script_after_read": "synth_ice40 -top top -run :map_ffs; dffunmap -srst-only",
-            "synth_opts": "-run map_ffs: -dffe_min_ce_use 16",
+            "script_after_read": _ICE40_WITH_REPORTER,
+            "synth_opts": "-run map_luts:",
+            "script_after_synth": _TOGETHER,
         },
         luts=ice40_luts,
         global_buffer=_ice40_global,
@@ -172,6 +186,7 @@ ECP5 = Family(
         suffix=".bit",
         # A wide multiplexer in an output's gate would have hazards of its own.
         overrides={"synth_opts": "-nowidelut"},
+        reporter_overrides={"script_after_read": _APART, "script_after_synth": _TOGETHER},
         luts=ecp5_luts,
         select_stages=2,
         series={
@@ -207,8 +222,12 @@ GOWIN = Family(
         suffix=".fs",
         # LUTs alone: they are the only logic whose delays are known here.
         overrides={"synth_opts": "-nowidelut -noalu", "script_after_synth": _GOWIN_LOCAL_ONES},
-        # Few ordinary pins can reach a global net, and an edge counter needs none.
-        reporter_overrides={"nextpnr_opts": "--vopt disable_gp_clock_routing"},
+        reporter_overrides={
+            "script_after_read": _APART,
+            "script_after_synth": f"{_TOGETHER}\n{_GOWIN_LOCAL_ONES}",
+            # Few ordinary pins can reach a global net, and an edge counter needs none.
+            "nextpnr_opts": "--vopt disable_gp_clock_routing",
+        },
         global_buffer=_gowin_global,
         reporter_buffer=_gowin_buffer_cell,
         luts=gowin_luts,

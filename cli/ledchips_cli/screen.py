@@ -1,23 +1,29 @@
 """The screen of `ledchips watch`."""
 
 import sys
+import textwrap
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
-from rich.console import Console, Group, RenderableType
+from rich.console import Console
 from rich.live import Live
-from rich.text import Text
+from rich.segment import Segment, Segments
+from rich.style import Style
 
 from ledchips.printable import printable
 from ledchips.watch_stream import Stream
+from ledchips_sim.picture.digits import read
 from ledchips_sim.watching import Activity, Register, Watch
 from ledchips_sim.watching.glow import Glow
 from ledchips_sim.watching.timeline import Stretch
 
-from .lamps import lamps
+from .lamps import digits, matrix, numbered_lamps
 from .terminal import unescaped
 
-_RATE_OVER = 8  # reports of activity, which make a second
+_Text = tuple[str, Style | None]
+_HEADING, _LOSS, _PROBLEM = map(Style.parse, ("dim", "yellow", "bold yellow"))
+
+_RATE_OVER = 6  # reports of activity, which make a second
 _GAPS = {
     "overflow": "the outputs change faster than the serial port can tell",
     "too_fast": "some words or pulses last under {shortest:.0f} ns",
@@ -48,7 +54,7 @@ def show(board: Watch) -> None:
 def _screens(board: Watch, *, is_live: bool) -> Iterator["_Screen"]:
     screen = None
     for stretch in board.stretches:
-        if not screen or stretch.is_first:
+        if not screen or stretch.start:
             screen = _Screen(board, stretch.stream, is_live)
         if screen.add(stretch):
             yield screen
@@ -77,52 +83,71 @@ class _Screen:
             self.recent, self._gathering = self._gathering, Glow(self._stream, self._board.panel)
         return has_news
 
-    def drawn(self, console: Console, glow: Glow) -> RenderableType:
-        stream, now = self._stream, self._activities[-1]
-        title = Text.assemble(
-            (f"{stream.chain} x {stream.datasheet.name}", "bold"),
-            f" on {printable(self._board.source)}, {_duration(now.time_ns)} after loading",
+    def drawn(self, console: Console, glow: Glow) -> Segments:
+        """As segments, which rich draws several times as fast as its other objects."""
+        stream, now, panel = self._stream, self._activities[-1], self._board.panel
+        brightness, in_color = (
+            glow.brightness(),
+            bool(console.color_system and not console.no_color),
         )
-        picture = lamps(glow, in_color=bool(console.color_system) and not console.no_color)
-        problems = [Text(sentence, "bold yellow") for sentence in now.problems.values()]
-        parts: list[Sequence[RenderableType]]
-        parts = [[title], [picture], [*self._inputs()], [*self._facts(glow)], problems]
-        return Group(*[line for part in parts if part for line in (*part, Text())][:-1])
+        facts = [*self._facts(), *self._losses(glow)]
+        if not panel:
+            picture = [*numbered_lamps(stream, brightness, in_color)]
+        elif panel.digits:
+            picture, facts = [*digits(brightness)], [(f'text: "{read(brightness)}"', None), *facts]
+        else:
+            picture = matrix(brightness, in_color)
+        title = [
+            Segment(f"{stream.chain} x {stream.datasheet.name}", Style(bold=True)),
+            Segment(f" on {printable(self._board.source)}, {_duration(now.time_ns)} after loading"),
+        ]
+        problems = [(sentence, _PROBLEM) for sentence in now.problems.values()]
+        texts = (
+            [
+                [Segment(line, style)]
+                for text, style in part
+                for line in _wrapped(text, console.width)
+            ]
+            for part in (self._inputs(), facts, problems)
+        )
+        lines = [line for part in ([title], picture, *texts) if part for line in (*part, [])][:-1]
+        return Segments(s for line in lines for s in (*Segment.simplify(line), Segment.line()))
 
-    def _inputs(self) -> Iterator[Text]:
+    def _inputs(self) -> Iterator[_Text]:
         first, now = self._activities[0], self._activities[-1]
         ports = self._stream.datasheet.inputs
-        width = max(len(port.label) for port in ports) + 2
+        width = max(len("input"), *(len(port.label) for port in ports)) + 2
         seconds = (now.time_ns - first.time_ns) / 1e9
-        yield Text(
-            f"{'input':{max(width, 7)}}level  rising edges" + "    a second" * (seconds > 0), "dim"
-        )
+        yield f"{'input':{width}}level  rising edges" + "    a second" * (seconds > 0), _HEADING
         for port in ports:
             edges = now.rising_edges[port.name]
             rate = f"{(edges - first.rising_edges[port.name]) / seconds:12,.0f}" if seconds else ""
             level = ("low", "high")[now.levels[port.name]]
-            yield Text(f"{port.label:{max(width, 7)}}{level:5}{edges:14,}{rate}")
+            yield f"{port.label:{width}}{level:5}{edges:14,}{rate}", None
 
-    def _facts(self, glow: Glow) -> Iterator[Text]:
-        stream, now = self._stream, self._activities[-1]
-        if glow.text is not None:
-            yield Text(f'text: "{glow.text}"')
-        if now.word_clocks:
-            yield Text(f"last word: {now.word_clocks} clock{'s' * (now.word_clocks > 1)}")
-        for number in range(1, stream.registers_a_chip + 1):
-            values = [v for (_, its), v in sorted(self._registers.items()) if its == number]
-            if values and (register := stream.datasheet.register):
+    def _facts(self) -> Iterator[_Text]:
+        if clocks := self._activities[-1].word_clocks:
+            yield f"last word: {clocks} clock{'s' * (clocks > 1)}", None
+        for number in range(1, self._stream.registers_a_chip + 1):
+            values = [value for (_, its), value in sorted(self._registers.items()) if its == number]
+            if values and (register := self._stream.datasheet.register):
                 model, volts = register.decode(values[0])
-                yield Text(f"register: {values[0]:X} (model {model}, {volts:g} V)")
+                yield f"register: {values[0]:X} (model {model}, {volts:g} V)", None
             elif values:
-                yield Text(f"register {number}: {' '.join(f'{value:04X}' for value in values)}")
+                yield f"register {number}: {' '.join(f'{value:04X}' for value in values)}", None
+
+    def _losses(self, glow: Glow) -> Iterator[_Text]:
         whole = glow.known_ns + sum(glow.missed_ns.values())
         for cause, missed in glow.missed_ns.items():
             share = f"{missed / whole:.0%}" if 100 * missed >= whole else "under 1%"
-            why = _GAPS[cause].format(shortest=_TICKS_A_PULSE * stream.tick_ns)
-            yield Text(f"gaps, {share} of the time: {why}", "yellow")
-        if now.damaged_bytes:
-            yield Text(f"damaged bytes skipped: {now.damaged_bytes:,}", "yellow")
+            why = _GAPS[cause].format(shortest=_TICKS_A_PULSE * self._stream.tick_ns)
+            yield f"gaps, {share} of the time: {why}", _LOSS
+        if damaged := self._activities[-1].damaged_bytes:
+            yield f"damaged bytes skipped: {damaged:,}", _LOSS
+
+
+def _wrapped(text: str, width: int) -> list[str]:
+    return [text] if len(text) <= width else textwrap.wrap(text, width, subsequent_indent="  ")
 
 
 def _duration(ns: int) -> str:

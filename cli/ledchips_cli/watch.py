@@ -12,7 +12,6 @@ examples:
 """
 
 import argparse
-import json
 import signal
 import sys
 from collections.abc import Iterator
@@ -106,28 +105,9 @@ def _stopping_on_a_signal(board: "Watch") -> Iterator[None]:
 
 
 def _print_json(board: "Watch") -> None:
-    from ledchips_sim.watching import Gap, Outputs, Register
+    from ledchips_sim.watching.json_lines import json_lines
 
     out = unescaped(sys.stdout)  # JSON escapes its own text
     for stretch in board.stretches:
-        stream, lines = stretch.stream, []
-        # The three that can flood the link are too many for `json.dumps`.
-        templates = {
-            Outputs: f'"outputs", "time_ns": %d, "lit": "%0{_digits(stream.outputs)}X"',
-            Gap: '"gap", "time_ns": %d, "cause": "%s"',
-            Register: '"register", "time_ns": %d, "chip": %d, "register": %d, '
-            f'"value": "%0{_digits(stream.register_width)}X"',
-        }
-        formats: dict[type, str] = {kind: f'{{"event": {t}}}\n' for kind, t in templates.items()}
-        for event in stretch.events():
-            if template := formats.get(type(event)):
-                lines.append(template % event)
-            else:
-                named = {"event": type(event).__name__.lower()} | event._asdict()
-                lines.append(json.dumps(named) + "\n")
-        out.write("".join(lines))
+        out.write(json_lines(stretch))
         out.flush()
-
-
-def _digits(bits: int) -> int:
-    return -(-bits // 4)

@@ -9,6 +9,7 @@ and a status as far as its `version`.
 
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 
 from .datasheet import Datasheet, Role
 
@@ -62,31 +63,31 @@ class Stream:
     chain: int
     oscillator_hz: int
 
-    @property
+    @cached_property
     def outputs(self) -> int:
         return self.datasheet.width * self.chain
 
-    @property
+    @cached_property
     def tick_ns(self) -> float:
         return 1e9 / self.oscillator_hz
 
-    @property
+    @cached_property
     def status_bits(self) -> int:
         """A status is sent whenever so many of the time's lowest bits are 0."""
         return int(self.oscillator_hz * _LONGEST_STATUS_PERIOD_S).bit_length() - 1
 
-    @property
+    @cached_property
     def register_width(self) -> int:
         register = self.datasheet.register
         return register.width if register else self.datasheet.width
 
-    @property
+    @cached_property
     def registers_a_chip(self) -> int:
         if not self.datasheet.has(Role.CONFIG):
             return 0
         return self.datasheet.port(Role.CONFIG).width // self.register_width
 
-    @property
+    @cached_property
     def registers(self) -> int:
         """How many are reported, from the nearest chip's first. Row switches all hold one value."""
         return self.registers_a_chip * (1 if self.datasheet.register else self.chain)
@@ -110,14 +111,17 @@ class Stream:
     def fields(self, kind: Kind) -> Fields:
         return HEADER | (IDENTITY if kind is Kind.STATUS else {}) | self.body(kind)
 
-    def frame_bytes(self, kind: Kind) -> int:
-        return -(-(sum(self.fields(kind).values()) + CRC_BITS) // BITS_A_BYTE)
+    @cached_property
+    def frame_bytes(self) -> tuple[int, ...]:
+        """By kind."""
+        bits = (sum(self.fields(kind).values()) + CRC_BITS for kind in Kind)
+        return tuple(-(-count // BITS_A_BYTE) for count in bits)
 
-    @property
+    @cached_property
     def kinds(self) -> list[Kind]:
         return [kind for kind in Kind if self.registers or kind is not Kind.REGISTER]
 
-    @property
+    @cached_property
     def identity(self) -> dict[str, int]:
         name = self.datasheet.name.encode("ascii")
         return {

@@ -5,7 +5,7 @@ from collections import defaultdict
 from functools import cache
 
 import pytest
-from icetime import CORNERS, FALL, FAST, RISE, SLOW, read_delays, read_netlist, database_folder
+from icetime import CORNERS, FALL, FAST, RISE, SLOW, database_folder, read_delays, read_netlist
 
 from ledchips import Role
 from ledchips.datasheet import Edge, Event

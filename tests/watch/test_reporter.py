@@ -96,7 +96,9 @@ def test_every_chips_registers_are_seen_to_change_at_the_fastest_clock(report):
     traffic, expected = Traffic("fm6126a", 4), {}
     for number in (1, 2, 2, 1, 1, 1, 2):
         word = traffic.random.getrandbits(64)
-        traffic.pins.command(bits_of(word, 64), traffic.datasheet.commands.writes[number - 1].length)
+        traffic.pins.command(
+            bits_of(word, 64), traffic.datasheet.commands.writes[number - 1].length
+        )
         traffic.then(2 * US)
         for chip in range(4):
             expected.setdefault((chip + 1, number), [0]).append(word >> 16 * chip & 0xFFFF)
@@ -131,7 +133,8 @@ def test_a_pulse_that_tears_two_samples_is_no_word_either(report, ticks):
 
 
 @pytest.mark.parametrize(
-    ("ticks", "seen", "marked"), [(3, 100, 0), (2.5, 50, 50), (2, 0, 100), (1, 0, 100), (0.3, 0, 30)]
+    ("ticks", "seen", "marked"),
+    [(3, 100, 0), (2.5, 50, 50), (2, 0, 100), (1, 0, 100), (0.3, 0, 30)],
 )
 def test_a_pulse_of_three_ticks_is_seen_and_one_of_one_tick_is_marked(report, ticks, seen, marked):
     events = report(pulses(ticks))
@@ -157,10 +160,18 @@ def steady_changes(chain, a_second, count):
     return traffic
 
 
-def test_29000_changes_a_second_are_sustained_on_16_outputs(report):
-    traffic = steady_changes(2, 29_000, 5000)
+@pytest.mark.parametrize(
+    ("chain", "a_second"),
+    [
+        (2, 29_000),
+        pytest.param(8, 17_000, marks=pytest.mark.sweep),
+        pytest.param(16, 11_000, marks=pytest.mark.sweep),
+    ],
+)
+def test_the_manuals_rates_are_sustained(report, chain, a_second):
+    traffic = steady_changes(chain, a_second, 5000)
     # The queue would hide a rate that is a little too high, so it must be empty at the end.
-    events = report(traffic, until=traffic.end + 200 * US)
+    events = report(traffic, until=traffic.end + 400 * US)
     assert len(errors_in_ticks(events, traffic)) == 5000
 
 

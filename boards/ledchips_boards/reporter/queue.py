@@ -81,7 +81,7 @@ class Queue(wiring.Component):
             for each, first in starts.items():
                 after = first - sum(HEADER.values())
                 fields = sum(self._stream.fields(each).values())
-                frame = BITS_A_BYTE * self._stream.frame_bytes(each)
+                frame = BITS_A_BYTE * self._stream.frame_bytes[each]
                 with m.Case(each):
                     m.d.comb += [
                         start.eq(first),

@@ -28,7 +28,7 @@ class Decoder:
         self.run: Run | None = None
         self._length_ns = length_ns
         self._waiting = b""
-        self._time = 0
+        self._time = self._identity = 0
 
     @property
     def is_done(self) -> bool:
@@ -41,11 +41,12 @@ class Decoder:
             time = _time(status)
             went_back = (time - self._time) % (1 << TIME_BITS) > 1 << TIME_BITS - 1
             self._time = time
-            if self.run and (went_back or status.stream != self.run.stream):
+            if self.run and (went_back or status.identity != self._identity):
                 yield from self.run.decode(data[begin : status.offset], statuses, final=True)
                 if self.run.is_done:
                     return
                 self.run, statuses, begin = None, [], status.offset
+            self._identity = status.identity
             self.run = self.run or Run(status.stream, self._length_ns)
             statuses.append(status._replace(offset=status.offset - begin))
         if self.run:
@@ -73,9 +74,11 @@ class Run:
         frames = Frames(data, self.stream, [status.offset for status in statuses])
         header = frames.header()
         breaks = self._breaks(frames, header["sequence"], header["stamp"])
-        ticks = self._place(frames, header["stamp"], breaks, statuses)
+        last_end = max(frames.ends[frames.kinds == Kind.STATUS], default=0)
+        gives_up = final or len(data) - last_end > _MOST_WAITING_BYTES
+        ticks = self._place(frames, header["stamp"], breaks, statuses, gives_up)
         kept = np.flatnonzero(ticks != _UNKNOWN)
-        self._count_damage(frames, kept, len(data), final)
+        self._count_damage(frames, kept, gives_up)
         if self._length_ns is not None and len(kept):
             start_ns = self._start_ns if self._last else self._ns(ticks[kept[:1]])[0]
             in_time = self._ns(ticks[kept]) <= start_ns + self._length_ns
@@ -113,12 +116,18 @@ class Run:
         return breaks
 
     def _place(
-        self, frames: Frames, stamps: Times, breaks: NDArray[np.bool_], statuses: list[Status]
+        self,
+        frames: Frames,
+        stamps: Times,
+        breaks: NDArray[np.bool_],
+        statuses: list[Status],
+        gives_up: bool,
     ) -> Times:
         """Each frame's whole time, from a status or the frame before; or else `_UNKNOWN`.
 
         After a break, a stamp may have wrapped any number of times. It has not if the statuses
-        on both sides are nearer than a wrap, or if an unbroken run of frames leads to one.
+        on both sides are nearer than a wrap, or if an unbroken run of frames leads to one. With
+        a status on one side only, a stamp that is near it is trusted.
         """
         anchors = np.append(-1, np.searchsorted(frames.offsets, [s.offset for s in statuses]))
         times = [self._ticks]
@@ -132,21 +141,23 @@ class Run:
         forward = at[before] + (stamps - at[before]) % _STAMPS
         backward = at[after] - (at[after] - stamps) % _STAMPS
         has_after = after > before
-        is_between = has_after & (forward == backward) & ((before > 0) | bool(self._last))
-        goes_forward = is_between | (runs[:-1] == runs[anchors[before]])
-        goes_back = has_after & (runs[:-1] == runs[anchors[after]])
+        has_before, near = (before > 0) | bool(self._last), 2 << self.stream.status_bits
+        goes_forward = (runs[:-1] == runs[anchors[before]]) | has_before & np.where(
+            has_after, forward == backward, gives_up & (forward - at[before] < near)
+        )
+        goes_back = has_after & (
+            (runs[:-1] == runs[anchors[after]]) | ~has_before & (at[after] - backward < near)
+        )
         ticks: Times = np.select([goes_forward, goes_back], [forward, backward], _UNKNOWN)
         return ticks
 
-    def _count_damage(self, frames: Frames, kept: Indices, size: int, final: bool) -> None:
+    def _count_damage(self, frames: Frames, kept: Indices, gives_up: bool) -> None:
         """Frames that have no time yet wait for the next status, and so do the bytes among them."""
         done = int(frames.ends[kept[-1]]) if len(kept) else 0
-        gives_up = final or size - done > _MOST_WAITING_BYTES
         self.used = max(done, frames.unfinished) if gives_up else done
         self._is_broken = self.used > done or (self._is_broken and not len(kept))
-        whole = frames.offsets < self.used
-        damaged = self.used - int((frames.ends - frames.offsets)[whole].sum())
-        if not self._last and frames.offsets[0] < self.stream.frame_bytes(Kind.STATUS):
+        damaged = self.used - int((frames.ends - frames.offsets)[kept].sum())
+        if not self._last and frames.offsets[0] < self.stream.frame_bytes[Kind.STATUS]:
             damaged -= int(frames.offsets[0])  # the frame that was under way as we joined
         self.inputs.damaged_bytes += damaged
 
@@ -159,12 +170,12 @@ class Run:
         statuses: list[Status],
     ) -> Stretch:
         stream, kinds = self.stream, frames.kinds[kept]
-        others: list[Event] = []
+        start = None
         if not self._last:
             self._start_ns, follows_loss[0] = int(times[0]), False
             self._last = Timeline.unknown(times[:1], NOT_YET, stream.outputs)
             chips = stream.datasheet.name, stream.chain, stream.outputs
-            others.append(Start(self._start_ns, *chips, round(stream.tick_ns, 3)))
+            start = Start(self._start_ns, *chips, round(stream.tick_ns, 3))
 
         is_word, is_gap = kinds == Kind.OUTPUTS, kinds == Kind.GAP
         words = frames.body(Kind.OUTPUTS, kept[is_word])
@@ -182,16 +193,19 @@ class Run:
         )
         # A word that moved and came back hides a pulse that was too short to read.
         is_same = line.repeats_lit() & (line.enabled[1:] == line.enabled[:-1])
-        hidden = np.intersect1d(line.times[1:][is_same], times[is_word][words["moved"][:, 0] > 0])
+        at = line.times[1:][is_same]
+        hidden = at[words["moved"][np.searchsorted(times[is_word], at), 0] > 0]
         if len(hidden):
             line = Timeline.merged(line, Timeline.unknown(hidden - 1, TOO_FAST, stream.outputs))
 
         is_register = kinds == Kind.REGISTER
-        others += self._register_changes(frames, kept[is_register], times[is_register])
+        others: list[Event] = [
+            *self._register_changes(frames, kept[is_register], times[is_register])
+        ]
         for status, time in zip(statuses, times[kinds == Kind.STATUS].tolist(), strict=False):
             others += self.inputs.add(time, status.values)
         self._last = line.only([-1])._replace(times=times[-1:].copy())
-        return Stretch(stream, line, int(times[-1]), others)
+        return Stretch(stream, line, int(times[-1]), others, start)
 
     def _register_changes(self, frames: Frames, which: Indices, times: Times) -> Iterator[Register]:
         if not len(which):

@@ -3,12 +3,11 @@
 import re
 from binascii import crc_hqx
 from collections.abc import Iterator
-from functools import lru_cache
-from itertools import accumulate, repeat
+from functools import cache, lru_cache
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ledchips import InputError, find_part
@@ -23,10 +22,8 @@ from ledchips.watch_stream import (
     Stream,
 )
 
-from ..models.track import Packed, pack
+from ..models.track import Packed
 from ..signals.edges import Indices
-
-Bytes = NDArray[np.uint8]
 
 _FIRST, _KIND = 0x80, (1 << HEADER["kind"]) - 1
 """The masks for a frame's first byte."""
@@ -35,10 +32,16 @@ _REVERSED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 _SEPTETS = [f"{byte % _FIRST:07b}" for byte in range(256)]
 _STATUS_FIRSTS = bytes(byte for byte in range(_FIRST, 256) if byte & _KIND == Kind.STATUS)
 _STATUS = re.compile(b"[%b][\0-\x7f]{20,200}" % _STATUS_FIRSTS)  # loose, to find later versions'
+_HEADER_BITS = sum(HEADER.values())
+_IDENTITY_MASK = (1 << sum(IDENTITY.values())) - 1
+
+_Places = list[tuple[str, int, int]]
+"""Each field's name, first bit and mask."""
 
 
 class Status(NamedTuple):
     offset: int
+    identity: int
     stream: Stream
     values: dict[str, int]
 
@@ -48,44 +51,66 @@ class StatusFinder:
 
     def __init__(self) -> None:
         self.unreadable = ""
-        """Why the last whole status that could not be read was not."""
+        """What is unknown about the last whole status that could not be read."""
 
     def find(self, data: bytes) -> Iterator[Status]:
         for match in _STATUS.finditer(data):
             frame = match[0]
-            bits = int("".join([_SEPTETS[byte] for byte in reversed(frame)]), 2)
-            head = _values(bits, HEADER | IDENTITY)
-            stream = _stream(*(head[name] for name in IDENTITY))
-            length = stream.frame_bytes(Kind.STATUS) if isinstance(stream, Stream) else len(frame)
-            bits &= (1 << BITS_A_BYTE * length) - 1
-            in_order = bits.to_bytes(length, "little").translate(_REVERSED)
-            if length > len(frame) or crc_hqx(in_order, _CRC_START):
+            bits = int("".join(map(_SEPTETS.__getitem__, reversed(frame))), 2)
+            identity = bits >> _HEADER_BITS & _IDENTITY_MASK
+            stream, places = _identified(identity)
+            length = len(frame) if isinstance(stream, str) else stream.frame_bytes[Kind.STATUS]
+            if length > len(frame) or _crc(bits, length, _CRC_START):
                 continue
-            if isinstance(stream, Stream):
-                yield Status(match.start(), stream, _values(bits, stream.fields(Kind.STATUS)))
-            else:  # which is no error yet: one damaged frame in 65,536 passes its CRC
+            if isinstance(stream, str):  # no error yet: one damaged frame in 65,536 passes its CRC
                 self.unreadable = stream
+            else:
+                yield Status(match.start(), identity, stream, _values(bits, places))
 
 
 @lru_cache(maxsize=16)
-def _stream(version: int, name: int, chain: int, oscillator_khz: int) -> Stream | str:
-    """Or else what is unknown about it."""
+def _identified(identity: int) -> tuple[Stream | str, _Places]:
+    """The stream and its status's fields; or else what is unknown about it."""
+    version, name, chain, oscillator_khz = _values(identity, _places(IDENTITY)).values()
     if version != VERSION:
-        return f"has version {version}, and this ledchips reads version {VERSION}"
+        return f"has version {version}, and this ledchips reads version {VERSION}", []
     letters = (name >> BITS_A_BYTE * place & _FIRST - 1 for place in range(NAME_LETTERS))
     part = bytes(letters).rstrip(b"\0").decode("ascii")
     try:
-        datasheet = find_part(part)
+        stream = Stream(find_part(part), chain, 1000 * oscillator_khz)
     except InputError:
-        return f"is from a chip that this ledchips does not know, {part!r}"
+        return f"is from a chip that this ledchips does not know, {part!r}", []
     if not (chain and oscillator_khz):
-        return "names no chain or no oscillator"
-    return Stream(datasheet, chain, 1000 * oscillator_khz)
+        return "names no chain or no oscillator", []
+    return stream, _places(stream.fields(Kind.STATUS))
 
 
-def _values(bits: int, fields: Fields) -> dict[str, int]:
-    places = zip(fields.items(), accumulate(fields.values(), initial=0), strict=False)
-    return {name: bits >> offset & (1 << width) - 1 for (name, width), offset in places}
+def _places(fields: Fields, skip: int = 0) -> _Places:
+    firsts = accumulate(fields.values(), initial=skip)
+    return [(name, next(firsts), (1 << width) - 1) for name, width in fields.items()]
+
+
+def _values(bits: int, places: _Places) -> dict[str, int]:
+    return {name: bits >> first & mask for name, first, mask in places}
+
+
+def _crc(bits: int, length: int, start: int) -> int:
+    """Of a frame of `length` bytes. It is 0 if they end in their own CRC and any zeros."""
+    bits &= (1 << BITS_A_BYTE * length) - 1
+    return crc_hqx(bits.to_bytes(length, "little").translate(_REVERSED), start)
+
+
+@cache
+def _crc_terms(length: int) -> NDArray[np.uint16]:
+    """A CRC is the exclusive or of a term for each byte. These are indexed [place, byte]."""
+    terms = [
+        [
+            _crc(byte % _FIRST << BITS_A_BYTE * place, length, 0 if place else _CRC_START)
+            for byte in range(256)
+        ]
+        for place in range(length)
+    ]
+    return np.array(terms, np.uint16)
 
 
 class Frames:
@@ -94,45 +119,41 @@ class Frames:
     def __init__(self, data: bytes, stream: Stream, status_offsets: list[int]) -> None:
         self._stream = stream
         self._raw = raw = np.frombuffer(data, np.uint8)
-        firsts = np.flatnonzero(raw & _FIRST)
-        lengths = np.array([stream.frame_bytes(kind) for kind in Kind])
-        kinds = raw[firsts] & _KIND
-        is_whole = np.diff(firsts, append=len(raw)) >= lengths[kinds]
-        is_good = np.isin(firsts, status_offsets)
+        firsts = np.flatnonzero(raw >= _FIRST)
+        kinds, lengths = raw.take(firsts) & _KIND, np.array(stream.frame_bytes)
+        ends = firsts + lengths.take(kinds)
+        is_whole = ends <= np.append(firsts[1:], len(raw))[: len(firsts)]
+        is_good = np.zeros(len(firsts), bool)
+        is_good[np.searchsorted(firsts, status_offsets)] = True
         for kind in set(stream.kinds) - {Kind.STATUS}:
-            which = np.flatnonzero(is_whole & (kinds == kind))
-            is_good[which] = _passes_crc(self._bits(firsts[which], lengths[kind]))
-        self.offsets: Indices = firsts[is_good]
-        self.kinds = kinds[is_good]
-        self.ends: Indices = self.offsets + lengths[self.kinds]
+            if len(which := np.flatnonzero(is_whole & (kinds == kind.value))):
+                offsets, crcs = firsts[which], np.zeros(len(which), np.uint16)
+                for place, terms in enumerate(_crc_terms(stream.frame_bytes[kind])):
+                    crcs ^= terms.take(raw[place:].take(offsets))
+                is_good[which] = crcs == 0
+        self.offsets, self.ends, self.kinds = firsts[is_good], ends[is_good], kinds[is_good]
         self.unfinished = int(firsts[-1]) if len(firsts) and not is_whole[-1] else len(raw)
         """The offset of a last frame whose end is yet to come."""
 
     def header(self) -> dict[str, NDArray[np.int64]]:
-        fields = self._read(self.offsets, HEADER)
-        return {name: words[:, 0].astype(np.int64) for name, words in fields.items()}
+        places = _places(HEADER)
+        return {name: self._read(self.offsets, first, mask) for name, first, mask in places}
 
     def body(self, kind: Kind, which: Indices) -> dict[str, Packed]:
         """Of the frames with these indices, which are all of `kind`."""
-        return self._read(self.offsets[which], self._stream.body(kind), sum(HEADER.values()))
+        offsets, fields = self.offsets[which], {}
+        for name, first, mask in _places(self._stream.body(kind), _HEADER_BITS):
+            lows = range(0, mask.bit_length(), 32)
+            fields[name] = np.empty((len(which), len(lows)), np.uint32)
+            for column, low in enumerate(lows if len(which) else ()):
+                fields[name][:, column] = self._read(offsets, first + low, mask >> low & 0xFFFFFFFF)
+        return fields
 
-    def _read(self, offsets: Indices, fields: Fields, skip: int = 0) -> dict[str, Packed]:
-        edges = list(accumulate(fields.values(), initial=skip))
-        bits = self._bits(offsets, -(-edges[-1] // BITS_A_BYTE))
-        return {name: pack(bits[:, edges[n] : edges[n + 1]]) for n, name in enumerate(fields)}
-
-    def _bits(self, offsets: Indices, length: int) -> Bytes:
-        if not len(offsets):
-            return np.empty((0, BITS_A_BYTE * length), np.uint8)
-        rows = sliding_window_view(self._raw, length)[offsets]
-        bits = np.unpackbits(rows, bitorder="little").reshape(len(offsets), length, 8)
-        return bits[..., :BITS_A_BYTE].reshape(len(offsets), -1)
-
-
-def _passes_crc(bits: Bytes) -> NDArray[np.bool_]:
-    """Bits that end in their own CRC have a CRC of 0, however many zeros follow."""
-    packed = np.packbits(bits, axis=1)
-    rows = packed.view(f"V{packed.shape[1]}").ravel().tolist()
-    residues = np.fromiter(map(crc_hqx, rows, repeat(_CRC_START)), np.uint16, len(rows))
-    passes: NDArray[np.bool_] = residues == 0
-    return passes
+    def _read(self, offsets: Indices, first: int, mask: int) -> NDArray[np.int64]:
+        """Up to 32 bits from each frame."""
+        start, skip = divmod(first, BITS_A_BYTE)
+        bits = np.zeros(len(offsets), np.int64)
+        for place in reversed(range(start, (first + mask.bit_length() - 1) // BITS_A_BYTE + 1)):
+            bits <<= BITS_A_BYTE
+            bits |= self._raw[place:].take(offsets) & _FIRST - 1
+        return bits >> skip & mask

@@ -7,48 +7,46 @@ from ledchips.watch_stream import COUNT_BITS, Stream
 from .events import Activity
 from .problems import Problems
 
-ACTIVITY_NS = 125e6
+ACTIVITY_NS = 160e6
 
 
 class Inputs:
     def __init__(self, stream: Stream) -> None:
         self._stream, self._problems = stream, Problems(stream)
-        self._names = [port.name for port in stream.datasheet.inputs]
+        names = [port.name for port in stream.datasheet.inputs]
+        self._counts = [(name, f"{name}_rises") for name in names]
         self._before: Mapping[str, int] = {}
-        self._edges = dict.fromkeys(self._names, 0)
-        self._levels: dict[str, int] = {}
+        self._edges = dict.fromkeys(names, 0)
         self._word: tuple[int, int] | None = None
         """Its clocks, and whether they are too many to count."""
         self._told_ns = 0
+        self._rises = dict(self._edges)
+        """Since the problems last heard of them."""
         self.damaged_bytes = 0
 
     def add(self, time_ns: int, status: Mapping[str, int]) -> Iterator[Activity]:
         before, self._before = self._before, status
-        rises = {
-            name: (status[key] - before.get(key, 0)) % (1 << COUNT_BITS)
-            for name in self._names
-            for key in [f"{name}_rises"]
-        }
-        self._levels = {name: status[f"{name}_level"] for name in self._names}
-        self._problems.add(time_ns, rises, self._levels)
-        if not before:
-            self._told_ns = time_ns
         # On joining late, the counts may have wrapped already.
-        if before or time_ns < self._stream.tick_ns * (1 << self._stream.status_bits - 1):
-            self._edges = {name: self._edges[name] + rises[name] for name in self._names}
+        are_whole = before or time_ns < self._stream.tick_ns * (1 << self._stream.status_bits - 1)
+        for name, key in self._counts:
+            rises = (status[key] - before.get(key, 0)) % (1 << COUNT_BITS)
+            self._rises[name] += rises
+            self._edges[name] += rises if are_whole else 0
 
         # A latch may tear a status's copy of the word's clocks, but not two alike.
-        word, previous = ((s.get("word_clocks"), s.get("word_is_long")) for s in (status, before))
-        if word == previous and any(word):
-            self._word = status["word_clocks"], status["word_is_long"]
-        if time_ns - self._told_ns >= ACTIVITY_NS:
-            self._told_ns = time_ns
+        word = status.get("word_clocks", 0), status.get("word_is_long", 0)
+        if any(word) and word == (before.get("word_clocks"), before.get("word_is_long")):
+            self._word = word
+        if not before:
+            self.activity(time_ns)  # which tells the problems of all that came before
+        elif time_ns - self._told_ns >= ACTIVITY_NS:
             yield self.activity(time_ns)
 
     def activity(self, time_ns: int, *, final: bool = False) -> Activity:
+        levels = {name: self._before[f"{name}_level"] for name in self._edges}
+        self._problems.add(time_ns, self._rises, levels)
+        self._told_ns, self._rises = time_ns, dict.fromkeys(self._rises, 0)
         clocks, is_long = self._word or (None, False)
         problems = self._problems.present(time_ns, clocks, bool(is_long), final=final)
         clocks = None if is_long else clocks
-        return Activity(
-            time_ns, dict(self._edges), dict(self._levels), clocks, self.damaged_bytes, problems
-        )
+        return Activity(time_ns, dict(self._edges), levels, clocks, self.damaged_bytes, problems)

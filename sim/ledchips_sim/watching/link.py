@@ -3,7 +3,9 @@
 import errno
 import os
 import re
+import threading
 import time
+from collections import deque
 from collections.abc import Generator
 from pathlib import Path
 
@@ -18,10 +20,11 @@ _FTDI = 0x0403  # the Tang Nanos' bridges pose as FTDI's too
 _TWO_INTERFACES = 0x6010
 _BRIDGES = _TWO_INTERFACES, 0x6014, 0x6015  # FT2232, FT232H, FT231X
 
-_FILE_BYTES = 1 << 14
-_BATCH_S, _MOST_BYTES = 0.06, 1 << 16
-_NAP_S = 0.005  # in which the line brings 1,500 bytes, of the 4,096 that a terminal driver holds
-_BACKLOG_BYTES = 4000
+_FILE_BYTES = 1 << 16
+_BATCH_S = 0.16
+_PORT_BYTES = 4000  # a terminal driver holds 4,096
+_NAP_S = 0.005  # in which the line brings 1,500 bytes
+_PIECES_AT_ONCE, _MOST_PIECES = 64, 2000  # 10 s of the stream; after that, the oldest is lost
 _WINDOWS_BUFFER_BYTES = 1 << 20
 
 
@@ -76,22 +79,36 @@ def read_file(path: StrPath) -> Generator[bytes, None, None]:
 
 
 def read_port(name: str) -> Generator[bytes, None, None]:
-    """Several times a second, whatever has come: perhaps nothing."""
+    """Several times a second, whatever has come: perhaps nothing.
+
+    A thread empties the port meanwhile, since its buffers hold only about 15 ms of the stream.
+    """
+    pieces: deque[bytes] = deque(maxlen=_MOST_PIECES)
+    closing, lost = threading.Event(), threading.Event()
+
+    def drain() -> None:
+        try:
+            while not closing.is_set():
+                if piece := port.read(_PORT_BYTES):
+                    pieces.append(piece)
+                if len(piece) < _PORT_BYTES:
+                    time.sleep(_NAP_S)
+        except OSError:
+            lost.set()
+
     with _opened(name) as port:
-        while True:
-            data, until = b"", time.monotonic() + _BATCH_S
-            try:
-                while time.monotonic() < until and len(data) < _MOST_BYTES:
-                    data += (piece := port.read(_FILE_BYTES))
-                    if len(piece) < _BACKLOG_BYTES:
-                        time.sleep(_NAP_S)
-            except OSError:
-                yield data
-                raise ToolError(
-                    f"lost {name}: the cable was pulled, or another program took the port; "
-                    "plug the board in and watch again"
-                ) from None
-            yield data
+        reader = threading.Thread(target=drain, daemon=True)
+        reader.start()
+        try:
+            while not lost.wait(0 if len(pieces) >= _PIECES_AT_ONCE else _BATCH_S) or pieces:
+                yield b"".join([pieces.popleft() for _ in range(min(len(pieces), _PIECES_AT_ONCE))])
+        finally:
+            closing.set()
+            reader.join()
+    raise ToolError(
+        f"lost {name}: the cable was pulled, or another program took the port; "
+        "plug the board in and watch again"
+    )
 
 
 def _opened(name: str) -> serial.Serial:

@@ -42,7 +42,7 @@ class Problems:
         self._has_moved = False
 
     def add(self, time_ns: int, rises: Mapping[str, int], levels: Mapping[str, int]) -> None:
-        """`rises` are since the status before; for the first, since the board was loaded."""
+        """`rises` are since the call before; for the first, since the board was loaded."""
         rose = {self._roles[name] for name, count in rises.items() if count}
         now = {self._roles[name]: level for name, level in levels.items()}
         if not self._levels and Role.ENABLE in now:

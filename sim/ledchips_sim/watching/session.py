@@ -22,7 +22,7 @@ from .timeline import Stretch
 PATIENCE_S = 3
 """For a status, of which a board sends about 100 a second."""
 _MOST_BYTES_BEFORE_A_STATUS = 1 << 22
-_LAG_S = 0.2  # more than a frame spends in the board's queue and the port
+_LAG_S = 0.5  # more than a frame spends in the board's queue and the port
 
 _SILENT = (
     "silent: the board has stopped sending; it is being loaded, or holds a bitstream that was "
@@ -128,7 +128,7 @@ class Watch:
             self._refuse(size)
 
     def _added(self, stretch: Stretch) -> Stretch:
-        if not self.glow or stretch.is_first:
+        if not self.glow or stretch.start:
             self.glow = Glow(stretch.stream, self.panel)
         self.glow.add(stretch)
         return stretch
@@ -179,7 +179,7 @@ def watch(
     """The events from a board that holds a bitstream built with `watch`, in order of time.
 
     `source` is its serial port, or a file that `save` wrote; by default, the only board's port. A
-    file ends at its end, and a port after `for_ns`. `panel` shapes the picture. A port holds only a
-    fraction of a second, so a loop that takes longer over its events gets a gap.
+    file ends at its end, and a port after `for_ns`. `panel` shapes the picture. A loop that falls
+    over 10 s behind a port gets a gap.
     """
     return Watch(source, panel, for_ns, save)

@@ -1,10 +1,9 @@
 """What was lit during a stretch of time, as arrays."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import repeat
-from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +13,8 @@ from ledchips.watch_stream import Stream
 from ..models.track import Packed, blank
 from ..signals.trace import Times
 from .events import Event, Gap, Outputs, Start
+
+T = TypeVar("T")
 
 KNOWN, OVERFLOW, TOO_FAST, DAMAGE, NOT_YET = range(5)
 """A state: the outputs are known, or why they are not."""
@@ -57,36 +58,36 @@ class Stretch:
     end_ns: int
     others: list[Event]
     """The events that are not in the timeline."""
-
-    @property
-    def is_first(self) -> bool:
-        """Of those from one loading of the board."""
-        return bool(self.others) and isinstance(self.others[0], Start)
+    start: Start | None = None
+    """Of the first stretch after a loading of the board."""
 
     @property
     def lengths(self) -> Times:
         return np.diff(self.timeline.times, append=self.end_ns)
 
-    def events(self) -> list[Event]:
-        """In order of time."""
+    def events(self) -> Iterator[Event]:
+        return self.in_order(_as_outputs, lambda event: event)
+
+    def in_order(
+        self, of_words: Callable[[Times, Packed], Iterable[T]], of_other: Callable[[Event], T]
+    ) -> Iterator[T]:
+        """Something for each event, by time. Changes come in bulk, at up to 33,000 a second."""
         line = self.timeline
-        new, was_known = line.only(slice(1, None)), line.states[:-1] == KNOWN
-        is_word = (new.states == KNOWN) & ~line.repeats_lit()
-        is_gap = (new.states != KNOWN) & (was_known | (line.states[:-1] == NOT_YET))
-        causes = map(CAUSES.__getitem__, new.states[is_gap].tolist())
-        events = [
-            *self.others,
-            *_made(Outputs, new.times[is_word], _as_ints(new.lit[is_word])),
-            *_made(Gap, new.times[is_gap], causes),
-        ]
-        return sorted(events, key=itemgetter(0))
+        new, was_in_gap = line.only(slice(1, None)), np.isin(line.states[:-1], list(CAUSES))
+        words = new.only((new.states == KNOWN) & ~line.repeats_lit())
+        gaps = new.only((new.states != KNOWN) & ~was_in_gap)
+        causes = map(CAUSES.__getitem__, gaps.states.tolist())
+        firsts: list[Event] = [self.start] if self.start else []
+        lasts = [*map(Gap, gaps.times.tolist(), causes), *self.others]
+
+        made = [*map(of_other, firsts), *of_words(words.times, words.lit), *map(of_other, lasts)]
+        first_times, last_times = ([event.time_ns for event in some] for some in (firsts, lasts))
+        order = np.argsort(np.concatenate((first_times, words.times, last_times)), kind="stable")
+        return map(made.__getitem__, order.tolist())
 
 
-def _made(kind: type, times: Times, values: Iterator[Any]) -> Iterator[Any]:
-    """With no Python call for each, since there are up to 37,000 a second."""
-    return map(tuple.__new__, repeat(kind), zip(times.tolist(), values, strict=True))
-
-
-def _as_ints(words: Packed) -> Iterator[int]:
+def _as_outputs(times: Times, words: Packed) -> Iterator[Event]:
+    """With no call of a Python function for each."""
     rows = np.ascontiguousarray(words, "<u4").view(f"V{4 * words.shape[1]}").ravel().tolist()
-    return map(int.from_bytes, rows, repeat("little"))  # type: ignore[arg-type]
+    lit = map(int.from_bytes, rows, repeat("little"))  # type: ignore[arg-type]
+    return map(tuple.__new__, repeat(Outputs), zip(times.tolist(), lit, strict=True))
