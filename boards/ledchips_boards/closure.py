@@ -30,6 +30,8 @@ FIRST_SEED = 1
 
 # In LUTs: placing afresh often moves a path by this much.
 _NARROW_MISS = 0.2
+# In a larger design, the wires to and from a delay line's LUT are longer.
+_LUT_BESIDE_A_REPORTER = 1.25
 
 
 @dataclass(frozen=True)
@@ -156,7 +158,8 @@ def _repadded(last: Attempt, design: Design, flow: Flow, silicon: Silicon) -> Pa
     if flash and (last.adjustment.slow_select or not flow.can_adjust):
         luts = math.ceil(2000 * flash.miss_ns / silicon.lut)  # a LUT is half as long when fast
         padding = replace(padding, select=padding.select + luts)
-    padding = pad_races(padding, last.padding, last.timing, design.datasheet, silicon.lut)
+    lut = round(silicon.lut * (_LUT_BESIDE_A_REPORTER if design.watch else 1))
+    padding = pad_races(padding, last.padding, last.timing, design.datasheet, lut)
 
     steps = last.serial_steps
     if silicon.finer and steps:

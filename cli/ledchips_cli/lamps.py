@@ -20,7 +20,7 @@ _SCREEN_GAMMA = 2.2
 _FAINTEST = 0.4  # so that a lamp which is lit at all can be seen
 _UNLIT = Segment("○ ", Style(color="bright_black"))
 _FILLS = "○◔◑◕●"
-"""Where there is no colour, by quarters of the time."""
+"""Where there are too few colours, by quarters of the time."""
 _SEGMENTS = "abcdefgp"
 _DIGIT = (
     " aaaa   ",
@@ -32,24 +32,27 @@ _DIGIT = (
 _STROKES = dict(zip(_SEGMENTS, "━┃┃━┃┃━●", strict=True))
 
 
-def numbered_lamps(stream: Stream, brightness: Floats, in_color: bool) -> Iterator[Line]:
+def numbered_lamps(stream: Stream, brightness: Floats, has_shades: bool) -> Iterator[Line]:
     """Output 0 is first, with a space between two chips."""
     width = stream.datasheet.width
-    for first, row in enumerate(matrix(brightness, in_color)):
+    for first, row in enumerate(matrix(brightness, has_shades)):
         first *= LAMPS_A_LINE
         count = min(LAMPS_A_LINE, stream.outputs - first)
-        line = [Segment(f"{f'{first} to {first + count - 1}':>10}  ", Style(dim=True))]
+        line = [Segment(f"outputs {f'{first} to {first + count - 1}':12}", Style(dim=True))]
         for chip in range(0, count, width):
             line += [*row[chip : chip + width], Segment(" ")]
         yield line
 
 
-def matrix(brightness: Floats, in_color: bool) -> list[Line]:
-    if in_color:
+def matrix(brightness: Floats, has_shades: bool) -> list[Line]:
+    if has_shades:
         return [[_lamp(*steps) for steps in row] for row in _steps(brightness)]
-    levels = brightness.max(axis=2)
-    quarters = np.where(levels > 0, np.rint(4 * levels).clip(1), 0).astype(int)
-    return [[Segment(f"{_FILLS[quarter]} ") for quarter in row] for row in quarters]
+    quarters = np.rint(4 * brightness.max(axis=2)).clip(1).astype(int).tolist()
+    colors = _steps(1.0 * (brightness > brightness.max(axis=2, keepdims=True) / 2))
+    return [
+        [_filled(quarter, *color) for quarter, color in zip(*row, strict=True)]
+        for row in zip(quarters, colors, strict=True)
+    ]
 
 
 def digits(brightness: Floats) -> Iterator[Line]:
@@ -70,6 +73,11 @@ def digits(brightness: Floats) -> Iterator[Line]:
 def _steps(brightness: Floats) -> list[list[list[int]]]:
     steps = np.ceil(_STEPS * brightness.clip(0, 1) ** (1 / _SCREEN_GAMMA))
     return steps.astype(int).tolist()  # type: ignore[no-any-return]
+
+
+@cache
+def _filled(quarter: int, *steps: int) -> Segment:
+    return _lamp(*steps)._replace(text=f"{_FILLS[quarter]} ") if any(steps) else _UNLIT
 
 
 @cache

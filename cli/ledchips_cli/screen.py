@@ -86,17 +86,15 @@ class _Screen:
     def drawn(self, console: Console, glow: Glow) -> Segments:
         """As segments, which rich draws several times as fast as its other objects."""
         stream, now, panel = self._stream, self._activities[-1], self._board.panel
-        brightness, in_color = (
-            glow.brightness(),
-            bool(console.color_system and not console.no_color),
-        )
+        brightness = glow.brightness()
+        has_shades = console.color_system in ("256", "truecolor") and not console.no_color
         facts = [*self._facts(), *self._losses(glow)]
         if not panel:
-            picture = [*numbered_lamps(stream, brightness, in_color)]
+            picture = [*numbered_lamps(stream, brightness, has_shades)]
         elif panel.digits:
             picture, facts = [*digits(brightness)], [(f'text: "{read(brightness)}"', None), *facts]
         else:
-            picture = matrix(brightness, in_color)
+            picture = matrix(brightness, has_shades)
         title = [
             Segment(f"{stream.chain} x {stream.datasheet.name}", Style(bold=True)),
             Segment(f" on {printable(self._board.source)}, {_duration(now.time_ns)} after loading"),

@@ -57,7 +57,7 @@ def test_json_has_a_line_for_each_event(cli, tmp_path):
 def test_a_lamp_is_as_bright_as_its_share_of_the_time_that_is_known(cli, tmp_path):
     path = dimmed(dimmed().gap(10)).saved(tmp_path)
     status, out, _ = cli("watch", path, "--png", tmp_path / "a.png", "--scale", 1)
-    assert status == 0 and "0 to 15  ● ◑ ○ ○ ○ ○ ○ ○  ○ ○ ○ ○ ○ ○ ○ ◔" in out
+    assert status == 0 and "0 to 15     ● ◑ ○ ○ ○ ○ ○ ○  ○ ○ ○ ○ ○ ○ ○ ◔" in out
     assert "gaps, 1% of the time: the outputs change faster" in out
     reds = np.asarray(Image.open(tmp_path / "a.png"))[0, :, 0]
     assert reds.tolist() == pytest.approx([255, 128, *[0] * 13, 64], abs=1)

@@ -107,9 +107,7 @@ class Problems:
         if clocks == 1:
             why = "the clock and the latch are tied together, or swapped"
         elif left_over:
-            why = (
-                f"clocks are lost or added, or the chips are not {self._datasheet.width} bits wide"
-            )
+            why = "clocks are lost or added, or the panel has other chips"
         elif clocks > outputs:
             why = f"right if more chips follow; this bitstream shows only the nearest {outputs}"
         else:
