@@ -1,7 +1,7 @@
 """What is wrong, in words; and nothing where all is well."""
 
 import pytest
-from watch_streams import Board
+from watch_streams import REGISTER, Board
 
 from ledchips_sim import watch
 from ledchips_sim.watching import Activity
@@ -26,6 +26,7 @@ def without(*names):
     return {name: rate for name, rate in SOUND.items() if name not in names}
 
 
+OF_COMMANDS = {"clk": 160, "sdi": 40, "le": 10, "oe_n": 10}
 OF_595 = {"srclk": 160, "ser": 40, "rclk": 10}
 
 
@@ -54,6 +55,7 @@ OF_595 = {"srclk": 160, "ser": 40, "rclk": 10}
             "no latch: RCLK stays high",
         ),
         ({"chip": "icn2037", "chain": 1, "rates": {"clk": 16, "sdi": 3, "le": 1}}, "no blanking"),
+        ({"chip": "fm6126a", "chain": 1, "rates": OF_COMMANDS}, "nothing lights"),
         ({"chip": "icnd2019", "rates": {"sdi": 1, "rck": 8}}, "no clock: DCK stays low"),
     ],
 )
@@ -90,6 +92,13 @@ def test_a_controller_that_rests_blinks_or_shifts_ahead_has_no_problem(tmp_path)
         board.rates, board.levels["oe_n"] = rates, dark
         board.wait(ms)
     assert not any(problems(board, tmp_path))
+
+
+@pytest.mark.parametrize(("lit", "register"), [(1, 0), (0, 0x40)])
+def test_a_command_chip_that_lights_or_was_set_up_lacks_no_init(tmp_path, lit, register):
+    board = board_with("fm6126a", 1, OF_COMMANDS)
+    board.send(REGISTER, (register, 16), (1, 2))
+    assert not any(problems(board.wait(1).show(lit, 1).show(0, 5000), tmp_path))
 
 
 def test_a_slow_first_word_is_given_time_for_its_latch(tmp_path):

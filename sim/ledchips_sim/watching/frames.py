@@ -16,6 +16,7 @@ from ledchips.watch_stream import (
     HEADER,
     IDENTITY,
     NAME_LETTERS,
+    STAMP_BITS,
     VERSION,
     Fields,
     Kind,
@@ -44,6 +45,10 @@ class Status(NamedTuple):
     identity: int
     stream: Stream
     values: dict[str, int]
+
+    @property
+    def ticks(self) -> int:
+        return self.values["stamp_wraps"] << STAMP_BITS | self.values["stamp"]
 
 
 class StatusFinder:

@@ -23,6 +23,8 @@ class Inputs:
         self._rises = dict(self._edges)
         """Since the problems last heard of them."""
         self.damaged_bytes = 0
+        self.awaits_init = False
+        """Whether nothing has lit, and every register is 0."""
 
     def add(self, time_ns: int, status: Mapping[str, int]) -> Iterator[Activity]:
         before, self._before = self._before, status
@@ -44,7 +46,7 @@ class Inputs:
 
     def activity(self, time_ns: int, *, final: bool = False) -> Activity:
         levels = {name: self._before[f"{name}_level"] for name in self._edges}
-        self._problems.add(time_ns, self._rises, levels)
+        self._problems.add(time_ns, self._rises, levels, self.awaits_init)
         self._told_ns, self._rises = time_ns, dict.fromkeys(self._rises, 0)
         clocks, is_long = self._word or (None, False)
         problems = self._problems.present(time_ns, clocks, bool(is_long), final=final)

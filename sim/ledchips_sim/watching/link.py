@@ -24,7 +24,7 @@ _FILE_BYTES = 1 << 16
 _BATCH_S = 0.16
 _PORT_BYTES = 4000  # a terminal driver holds 4,096
 _NAP_S = 0.005  # in which the line brings 1,500 bytes
-_PIECES_AT_ONCE, _MOST_PIECES = 64, 2000  # 10 s of the stream; after that, the oldest is lost
+_PIECES_AT_ONCE, _MOST_PIECES = 64, 2000  # 10 s of the stream
 _WINDOWS_BUFFER_BYTES = 1 << 20
 
 
@@ -83,13 +83,13 @@ def read_port(name: str) -> Generator[bytes, None, None]:
 
     A thread empties the port meanwhile, since its buffers hold only about 15 ms of the stream.
     """
-    pieces: deque[bytes] = deque(maxlen=_MOST_PIECES)
+    pieces: deque[bytes] = deque()
     closing, lost = threading.Event(), threading.Event()
 
     def drain() -> None:
         try:
             while not closing.is_set():
-                if piece := port.read(_PORT_BYTES):
+                if piece := port.read(_PORT_BYTES) if len(pieces) < _MOST_PIECES else b"":
                     pieces.append(piece)
                 if len(piece) < _PORT_BYTES:
                     time.sleep(_NAP_S)

@@ -38,10 +38,13 @@ class Problems:
         self._stream, self._datasheet = stream, stream.datasheet
         self._roles = {port.name: port.role for port in stream.datasheet.inputs}
         self._absences = {role: _Absence() for role in self._roles.values()}
+        self._init = _Absence()
         self._levels: dict[Role, int] = {}
         self._has_moved = False
 
-    def add(self, time_ns: int, rises: Mapping[str, int], levels: Mapping[str, int]) -> None:
+    def add(
+        self, time_ns: int, rises: Mapping[str, int], levels: Mapping[str, int], awaits_init: bool
+    ) -> None:
         """`rises` are since the call before; for the first, since the board was loaded."""
         rose = {self._roles[name] for name, count in rises.items() if count}
         now = {self._roles[name]: level for name, level in levels.items()}
@@ -64,6 +67,9 @@ class Problems:
             callers = {Role.DATA, Role.LATCH, Role.CONFIG_CLOCK} if role is Role.CLOCK else None
             is_called_for = bool(rose & (callers or {Role.CLOCK}))
             absence.add(time_ns, works=role in works, is_called_for=is_called_for)
+        if (commands := self._datasheet.commands) and commands.ready:
+            has_words = rose >= {Role.CLOCK, Role.DATA, Role.LATCH}
+            self._init.add(time_ns, works=not awaits_init, is_called_for=has_words)
 
     def present(
         self, time_ns: int, word_clocks: int | None, word_is_long: bool, *, final: bool
@@ -75,6 +81,11 @@ class Problems:
             }
         absent = [role for role, its in self._absences.items() if its.is_sure(time_ns, final)]
         problems = dict(problem for role in absent for problem in self._absent(role))
+        if not problems and self._init.is_sure(time_ns, final):
+            problems["missing_init"] = (
+                f"nothing lights: {self._datasheet.name}'s registers have not been written since "
+                "the board was loaded; reset the controller"
+            )
         if word_is_long and not problems.keys() & {"no_clock", "no_latch"}:
             problems["word_length"] = (
                 f"over {LONGEST_WORD} clocks into {self._stream.outputs} bits: the clock runs "

@@ -122,8 +122,8 @@ class Watch:
             if not decoder.run and (is_silent or size > _MOST_BYTES_BEFORE_A_STATUS):
                 break
             if decoder.run and is_silent:
-                heard_at, last = now, decoder.run.inputs.activity(decoder.run.idle().end_ns)
-                yield decoder.run.idle(last._replace(problems={"silent": _SILENT}))
+                heard_at = now
+                yield decoder.run.silence(_SILENT)
         if not decoder.run:
             self._refuse(size)
 
