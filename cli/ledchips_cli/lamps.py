@@ -30,6 +30,7 @@ _DIGIT = (
     " dddd p ",
 )
 _STROKES = dict(zip(_SEGMENTS, "━┃┃━┃┃━●", strict=True))
+IN_ASCII = str.maketrans(_FILLS + "━┃", ".123#-|")
 
 
 def numbered_lamps(stream: Stream, brightness: Floats, has_shades: bool) -> Iterator[Line]:

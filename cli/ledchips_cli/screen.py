@@ -13,11 +13,12 @@ from rich.style import Style
 from ledchips.printable import printable
 from ledchips.watch_stream import Stream
 from ledchips_sim.picture.digits import read
-from ledchips_sim.watching import Activity, Register, Watch
+from ledchips_sim.watching import Activity, Register
 from ledchips_sim.watching.glow import Glow
+from ledchips_sim.watching.session import Session
 from ledchips_sim.watching.timeline import Stretch
 
-from .lamps import digits, matrix, numbered_lamps
+from .lamps import IN_ASCII, digits, matrix, numbered_lamps
 from .terminal import unescaped
 
 _Text = tuple[str, Style | None]
@@ -32,40 +33,42 @@ _GAPS = {
 _TICKS_A_PULSE = 3
 
 
-def show(board: Watch) -> None:
+def show(session: Session, stretches: Iterator[Stretch]) -> None:
     """A port in a terminal is live. Otherwise, the screen comes once, for all of the time."""
     console = Console(file=unescaped(sys.stdout), highlight=False)
-    if board.is_live and console.is_terminal and not console.is_dumb_terminal:
+    if session.is_live and console.is_terminal and not console.is_dumb_terminal:
         with Live(
             console=console, auto_refresh=False, redirect_stdout=False, redirect_stderr=False
         ) as live:
-            for screen in _screens(board, is_live=True):
+            for screen in _screens(session, stretches, is_live=True):
                 live.update(screen.drawn(console, screen.recent), refresh=True)
         return
     last = None
     try:
-        for last in _screens(board, is_live=False):  # noqa: B007
+        for last in _screens(session, stretches, is_live=False):  # noqa: B007
             pass
     finally:
-        if last and board.glow:
-            console.print(last.drawn(console, board.glow))
+        if last:
+            console.print(last.drawn(console, session.glow))
 
 
-def _screens(board: Watch, *, is_live: bool) -> Iterator["_Screen"]:
+def _screens(
+    session: Session, stretches: Iterator[Stretch], *, is_live: bool
+) -> Iterator["_Screen"]:
     screen = None
-    for stretch in board.stretches:
+    for stretch in stretches:
         if not screen or stretch.start:
-            screen = _Screen(board, stretch.stream, is_live)
+            screen = _Screen(session, stretch.stream, is_live)
         if screen.add(stretch):
             yield screen
 
 
 class _Screen:
-    def __init__(self, board: Watch, stream: Stream, is_live: bool) -> None:
-        self._board, self._stream, self._is_live = board, stream, is_live
+    def __init__(self, session: Session, stream: Stream, is_live: bool) -> None:
+        self._session, self._stream, self._is_live = session, stream, is_live
         self._activities: deque[Activity] = deque(maxlen=_RATE_OVER + 1)
         self._registers: dict[tuple[int, int], int] = {}
-        self.recent = self._gathering = Glow(stream, board.panel)
+        self.recent = self._gathering = Glow(stream, session.panel)
         """Since the report of activity before the last."""
 
     def add(self, stretch: Stretch) -> bool:
@@ -80,12 +83,12 @@ class _Screen:
                 self._activities.append(event)
                 has_news = True
         if has_news and (self._gathering.known_ns or self._gathering.missed_ns):
-            self.recent, self._gathering = self._gathering, Glow(self._stream, self._board.panel)
+            self.recent, self._gathering = self._gathering, Glow(self._stream, self._session.panel)
         return has_news
 
     def drawn(self, console: Console, glow: Glow) -> Segments:
         """As segments, which rich draws several times as fast as its other objects."""
-        stream, now, panel = self._stream, self._activities[-1], self._board.panel
+        stream, now, panel = self._stream, self._activities[-1], self._session.panel
         brightness = glow.brightness()
         has_shades = console.color_system in ("256", "truecolor") and not console.no_color
         facts = [*self._facts(), *self._losses(glow)]
@@ -97,7 +100,9 @@ class _Screen:
             picture = matrix(brightness, has_shades)
         title = [
             Segment(f"{stream.chain} x {stream.datasheet.name}", Style(bold=True)),
-            Segment(f" on {printable(self._board.source)}, {_duration(now.time_ns)} after loading"),
+            Segment(
+                f" on {printable(self._session.source)}, {_duration(now.time_ns)} after loading"
+            ),
         ]
         problems = [(sentence, _PROBLEM) for sentence in now.problems.values()]
         texts = (
@@ -109,6 +114,8 @@ class _Screen:
             for part in (self._inputs(), facts, problems)
         )
         lines = [line for part in ([title], picture, *texts) if part for line in (*part, [])][:-1]
+        if console.options.ascii_only:
+            lines = [[s._replace(text=s.text.translate(IN_ASCII)) for s in line] for line in lines]
         return Segments(s for line in lines for s in (*Segment.simplify(line), Segment.line()))
 
     def _inputs(self) -> Iterator[_Text]:

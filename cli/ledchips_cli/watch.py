@@ -15,11 +15,12 @@ import argparse
 import signal
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from typing import TYPE_CHECKING
 
 from ledchips import ToolError
-from ledchips.files import check_extension, refuse_to_overwrite
+from ledchips.errors import DiskFullError, require_extra
+from ledchips.files import check_extension, refuse_to_overwrite, replacing
 from ledchips.quantities import parse_seconds
 
 from .common import allow_negative_values, note
@@ -27,7 +28,8 @@ from .pictures import add_style
 from .terminal import unescaped
 
 if TYPE_CHECKING:
-    from ledchips_sim.watching import Watch
+    from ledchips_sim.watching.session import Session
+    from ledchips_sim.watching.timeline import Stretch
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -49,8 +51,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from ledchips_sim import watch
+    require_extra("watch", "numpy", "PIL", "rich", "serial")
     from ledchips_sim.picture.drawing import check_style
+    from ledchips_sim.watching.session import Session
 
     from .screen import show
 
@@ -59,55 +62,52 @@ def run(arguments: argparse.Namespace) -> int:
     check_extension(arguments.save, "a watch stream")
     refuse_to_overwrite([arguments.source, arguments.panel], [arguments.save, arguments.png])
     for_ns = None if arguments.length is None else 1e9 * parse_seconds(arguments.length)
-    lost = None
-    with watch(
-        arguments.source, panel=arguments.panel, for_ns=for_ns, save=arguments.save
-    ) as board:
+    session, failure = Session(arguments.source, arguments.panel, for_ns, arguments.save), None
+    # The picture's place is tried first, so that a long watch does not end in finding it wrong.
+    with nullcontext() if arguments.png is None else replacing(arguments.png) as png:
         try:
-            with _stopping_on_a_signal(board):
-                _print_json(board) if arguments.json else show(board)
-        except ToolError as error:
-            if not board.glow:
+            with _stopping_on_a_signal(session), closing(session.stretches()) as stretches:
+                _print_json(stretches) if arguments.json else show(session, stretches)
+        except (ToolError, OSError) as error:
+            if not session.has_begun:
                 raise
-            lost = error
-    if arguments.save:
-        note(f"wrote {arguments.save}")
-    if arguments.png:
-        board.save_png(arguments.png, scale=arguments.scale, gamma=arguments.gamma)
-        note(f"wrote {arguments.png}")
-    if lost:
-        raise lost
+            failure = error
+        if png:
+            session.glow.save_png(png, arguments.scale, arguments.gamma)
+    for path in filter(
+        None, [not isinstance(failure, DiskFullError) and arguments.save, arguments.png]
+    ):
+        note(f"wrote {path}")
+    if failure:
+        raise failure
     return 0
 
 
 @contextmanager
-def _stopping_on_a_signal(board: "Watch") -> Iterator[None]:
+def _stopping_on_a_signal(session: "Session") -> Iterator[None]:
     """Ctrl-C is the usual end of a live watch, and no failure. A second one does not wait."""
-    numbers = (signal.SIGINT, signal.SIGTERM) if board.is_live else ()
-    handlers = {number: signal.getsignal(number) for number in numbers}
+    names = ("SIGINT", "SIGTERM", "SIGHUP") if session.is_live else ()
+    numbers = (getattr(signal, name) for name in names if hasattr(signal, name))
+    handlers = {n: handler for n in numbers if (handler := signal.getsignal(n)) != signal.SIG_IGN}
 
-    def restore() -> None:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
-
-    def stop(*_: object) -> None:
-        if not board.glow:
+    def stop(number: int, _: object) -> None:
+        if not session.has_begun or (session.is_stopped and number == signal.SIGINT):
             raise KeyboardInterrupt
-        board.stop()
-        restore()
+        session.is_stopped = True
 
-    for number in numbers:
+    for number in handlers:
         signal.signal(number, stop)
     try:
         yield
     finally:
-        restore()
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
 
 
-def _print_json(board: "Watch") -> None:
+def _print_json(stretches: Iterator["Stretch"]) -> None:
     from ledchips_sim.watching.json_lines import json_lines
 
     out = unescaped(sys.stdout)  # JSON escapes its own text
-    for stretch in board.stretches:
+    for stretch in stretches:
         out.write(json_lines(stretch))
         out.flush()

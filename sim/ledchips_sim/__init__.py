@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from .rules.findings import Finding, Severity
     from .showcase.run import demo
     from .suite.run import verify
-    from .watching.session import watch
+    from .watching.iterator import watch
 
 __all__ = [
     "RULES",
@@ -87,7 +87,7 @@ _HOMES = {
     "rules.findings": (_REPLAY, "Finding Severity"),
     "kit.simulator": (_SIM, "Case Verdict simulate"),
     "suite.run": (_SIM, "verify"),
-    "watching.session": (("watch", "numpy", "PIL", "rich", "serial"), "watch"),
+    "watching.iterator": (("watch", "numpy", "PIL", "serial"), "watch"),
 }
 
 if not TYPE_CHECKING:

@@ -8,6 +8,7 @@ import re
 import signal
 import subprocess
 import sys
+import threading
 import time
 from types import SimpleNamespace
 
@@ -102,6 +103,7 @@ def test_a_matrix_is_drawn_from_the_nearest_bits_of_a_longer_chain(tmp_path):
         ("--for -1s", "is not a time"),
         ("--for soon", "is not a time"),
         ("--png a.jpg", "end its name in .png"),
+        ("--png stream.bin/a.png", "cannot write"),
         ("--save a.json", "end its name in .bin"),
         ("--save stream.bin", "named twice"),
         ("--scale 0", "the scale is"),
@@ -189,6 +191,54 @@ def test_a_pulled_cable_is_an_error_that_keeps_what_was_seen(tmp_path):
     assert process.returncode == 2 and "the cable was pulled" in errors.splitlines()[-1]
     assert "● ◑ ○" in out and (tmp_path / "a.png").exists()
     assert (tmp_path / "a.bin").read_bytes() == data
+
+
+def test_a_slow_reader_loses_nothing_and_frees_the_port_by_leaving(cable):
+    def feed():
+        cable.wait_until_opened()
+        cable.send(dimmed(dimmed()).data[:2000])
+        time.sleep(0.3)
+        cable.send(dimmed(dimmed()).data[2000:])
+
+    session.PATIENCE_S = 60
+    threading.Thread(target=feed).start()
+    times = []
+    for event in watch(cable.name, for_ns=0.6e9):
+        times.append(event.time_ns)
+        time.sleep(2 * (len(times) == 1))
+        if event.time_ns > 0.59e9:
+            break
+    assert times[-1] > 0.59e9
+    serial.Serial(cable.name, exclusive=True).close()
+
+
+def test_a_closed_terminal_keeps_what_was_seen(tmp_path):
+    with watching("--json", "--save", tmp_path / "a.bin") as (process, cable):
+        cable.send(data := Board().wait(50).data)
+        process.stdout.readline()
+        process.send_signal(signal.SIGHUP)
+        assert process.wait(60) == 0
+    assert (tmp_path / "a.bin").read_bytes() == data
+
+
+@pytest.mark.parametrize("earlier", [None, b"old"])
+def test_a_full_disk_keeps_the_earlier_file_or_else_what_fitted(tmp_path, monkeypatch, earlier):
+    def filling(_):
+        yield dimmed().data
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(session, "read_file", filling)
+    if earlier:
+        (tmp_path / "a.bin").write_bytes(earlier)
+    with pytest.raises(OSError, match="the disk is full"):
+        list(watch("any", save=tmp_path / "a.bin"))
+    assert (tmp_path / "a.bin").read_bytes() == (earlier or dimmed().data)
+
+
+def test_lamps_can_be_told_apart_in_ascii(tmp_path):
+    command = [sys.executable, "-m", "ledchips_cli", "watch", dimmed().saved(tmp_path)]
+    out = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert b"# 2 . . . . . .  . . . . . . . 1" in out
 
 
 def test_a_board_that_falls_silent_is_said_to_and_is_waited_for():

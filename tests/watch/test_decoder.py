@@ -105,9 +105,10 @@ def test_time_goes_on_as_the_boards_counters_wrap(ticks):
     assert of(Outputs, events)[1:] == expected and len(of(Start, events)) == 1
 
 
+@pytest.mark.parametrize("uptime", [64, 7 << 37])
 @pytest.mark.parametrize("again", [{}, {"chip": "74hc595", "chain": 4}])
-def test_a_board_that_is_reloaded_starts_again(again):
-    (first, before), (second, after) = counting(100), counting(30, **again)
+def test_a_board_that_is_reloaded_starts_again(again, uptime):
+    (first, before), (second, after) = counting(100, ticks=uptime), counting(30, **again)
     events = decoded(first.data[:-3] + second.data)
     assert [start.outputs for start in of(Start, events)] == [16, 32 if again else 16]
     assert [event for event in of(Outputs, events) if event.lit] == before[:-1] + after
@@ -132,6 +133,12 @@ def test_for_counts_the_boards_time(tmp_path):
     board, expected = counting(ticks=1 << 30)
     events = list(watch(board.saved(tmp_path), for_ns=100.2e6))
     assert of(Outputs, events)[1:] == expected[:200] and isinstance(events[-1], Activity)
+
+
+def test_a_time_that_is_up_before_the_first_status_lasts_until_it(tmp_path):
+    board, _ = counting()
+    del board.frames[0]
+    assert list(watch(board.saved(tmp_path), for_ns=1e6))[-1].time_ns == pytest.approx(11e6, 0.01)
 
 
 def test_edges_count_from_the_joining_and_across_wraps():

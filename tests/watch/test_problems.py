@@ -1,7 +1,7 @@
 """What is wrong, in words; and nothing where all is well."""
 
 import pytest
-from watch_streams import REGISTER, Board
+from watch_streams import REGISTER, TICKS_A_MS, TICKS_A_STATUS, Board
 
 from ledchips_sim import watch
 from ledchips_sim.watching import Activity
@@ -99,6 +99,38 @@ def test_a_command_chip_that_lights_or_was_set_up_lacks_no_init(tmp_path, lit, r
     board = board_with("fm6126a", 1, OF_COMMANDS)
     board.send(REGISTER, (register, 16), (1, 2))
     assert not any(problems(board.wait(1).show(lit, 1).show(0, 5000), tmp_path))
+
+
+def test_a_rise_to_an_idle_level_calls_for_nothing(tmp_path):
+    for pin in "srclk", "rclk":
+        board = board_with("74hc595", rates={}, clocks=0, srclr_n=1).wait(100)
+        board.rises[pin] = board.levels[pin] = 1
+        assert problems(board.wait(2000), tmp_path)[-1] == {}
+
+
+def test_a_word_that_was_shown_before_the_joining_needs_no_more_blanking(tmp_path):
+    board = Board("icn2037", 1, ticks=1 << 30)
+    board.frames, board.word_clocks = [], 16
+    board.rises |= {"clk": 16, "sdi": 2, "le": 1, "oe_n": 1}
+    board.status()
+    assert not any(problems(board.wait(5000), tmp_path))
+
+
+@pytest.mark.parametrize(
+    ("lengths", "said"),
+    [
+        ([17, 19, 18, 21], "17 to 21 clocks into 16 bits: words differ"),
+        ([16, 16, 16, 17], "16 to 17 clocks into 16 bits: words differ"),
+        ([16, 16, 32, 16, 16, 1040], ""),  # as a latch tears them
+        ([15] * 20 + [16] * 10, ""),
+    ],
+)
+def test_words_of_uneven_length_are_said_to_be(tmp_path, lengths, said):
+    board = board_with().wait(100)
+    for board.word_clocks in lengths * 8:
+        board.wait(TICKS_A_STATUS / TICKS_A_MS)
+    sentence = problems(board, tmp_path)[-1].get("word_length", "")
+    assert sentence.partition(",")[0] == said
 
 
 def test_a_slow_first_word_is_given_time_for_its_latch(tmp_path):

@@ -15,6 +15,8 @@ from .inputs import Inputs
 from .placing import MOST_WAITING_BYTES, Placer
 from .timeline import DAMAGE, KNOWN, NOT_YET, OVERFLOW, TOO_FAST, Stretch, Timeline
 
+_WRAP_ROOM_TICKS = 1 << 28  # a time that goes back has only wrapped, if that makes it this near
+
 
 class Decoder:
     """Time ends after `length_ns`, if that is given."""
@@ -35,7 +37,7 @@ class Decoder:
         data, begin = self._waiting + data, 0
         statuses: list[Status] = []
         for status in self.finder.find(data):
-            went_back = (status.ticks - self._ticks) % (1 << TIME_BITS) > 1 << TIME_BITS - 1
+            went_back = 0 < self._ticks - status.ticks < (1 << TIME_BITS) - _WRAP_ROOM_TICKS
             if self.run and (went_back or status.identity != self._identity):
                 yield from self.run.decode(data[begin : status.offset], statuses, final=True)
                 if self.run.is_done:
@@ -75,7 +77,8 @@ class Run:
             self._last = Timeline.unknown(times[:1], NOT_YET, stream.outputs)
             chips = stream.datasheet.name, stream.chain, stream.outputs
             start = Start(int(times[0]), *chips, round(stream.tick_ns, 3))
-            self._end_ns = start.time_ns + self._length_ns
+            first_status_ns = int(times[frames.kinds[which] == Kind.STATUS][0])
+            self._end_ns = max(start.time_ns + self._length_ns, first_status_ns)
         in_time = times <= self._end_ns
         self.is_done = not in_time.all()
         which, times = which[in_time], times[in_time]

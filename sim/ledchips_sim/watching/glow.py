@@ -3,6 +3,7 @@
 import numpy as np
 
 from ledchips import InputError
+from ledchips.files import StrPath, check_extension, replacing
 from ledchips.panel import Panel
 from ledchips.panel.lanes import COLORS
 from ledchips.watch_stream import Stream
@@ -10,6 +11,7 @@ from ledchips.watch_stream import Stream
 from ..models.taps import tapped
 from ..models.track import NOWHERE, Track, unpack
 from ..picture.digits import read
+from ..picture.drawing import draw, encode
 from ..picture.light import Floats, Light, Slots
 from ..picture.scan import last_scan
 from .timeline import CAUSES, KNOWN, Stretch
@@ -88,6 +90,13 @@ class Glow:
         if self._recent and len((slots := self._recent[0]).starts):
             light = last_scan(panel, slots, int(slots.starts[-1]))
         return light.brightness(panel)
+
+    def save_png(self, path: StrPath, scale: int, gamma: float) -> None:
+        check_extension(path, "PNG")
+        digits = bool(self.panel and self.panel.digits)
+        image = draw(encode(self.brightness(), gamma), scale, digits=digits)
+        with replacing(path) as scratch:
+            image.save(scratch, "PNG")
 
     @property
     def text(self) -> str | None:

@@ -1,13 +1,18 @@
 """Follows the inputs from status to status."""
 
+from collections import deque
 from collections.abc import Iterator, Mapping
 
+from ledchips import Role
 from ledchips.watch_stream import COUNT_BITS, Stream
 
 from .events import Activity
 from .problems import Problems
+from .word_length import word_problem
 
 ACTIVITY_NS = 160e6
+_LENGTHS_KEPT = 16
+_RUN_OF_A_NEW_LENGTH = 8  # after so many alike, the lengths before them are over
 
 
 class Inputs:
@@ -15,10 +20,14 @@ class Inputs:
         self._stream, self._problems = stream, Problems(stream)
         names = [port.name for port in stream.datasheet.inputs]
         self._counts = [(name, f"{name}_rises") for name in names]
+        latches = (port for port in stream.datasheet.inputs if port.role is Role.LATCH)
+        self._latch_key = next((f"{port.name}_rises" for port in latches), None)
         self._before: Mapping[str, int] = {}
         self._edges = dict.fromkeys(names, 0)
         self._word: tuple[int, int] | None = None
         """Its clocks, and whether they are too many to count."""
+        self._unsure: deque[int] = deque(maxlen=_LENGTHS_KEPT)
+        """From each of the last statuses that followed a latch, its word's clocks."""
         self._told_ns = 0
         self._rises = dict(self._edges)
         """Since the problems last heard of them."""
@@ -38,7 +47,11 @@ class Inputs:
         # A latch may tear a status's copy of the word's clocks, but not two alike.
         word = status.get("word_clocks", 0), status.get("word_is_long", 0)
         if any(word) and word == (before.get("word_clocks"), before.get("word_is_long")):
+            if list(self._unsure)[-_RUN_OF_A_NEW_LENGTH:] == [word[0]] * _RUN_OF_A_NEW_LENGTH:
+                self._unsure = deque([word[0]] * _RUN_OF_A_NEW_LENGTH, _LENGTHS_KEPT)
             self._word = word
+        if self._latch_key and status[self._latch_key] != before.get(self._latch_key):
+            self._unsure.append(0 if word[1] else word[0])
         if not before:
             self.activity(time_ns)  # which tells the problems of all that came before
         elif time_ns - self._told_ns >= ACTIVITY_NS:
@@ -49,6 +62,8 @@ class Inputs:
         self._problems.add(time_ns, self._rises, levels, self.awaits_init)
         self._told_ns, self._rises = time_ns, dict.fromkeys(self._rises, 0)
         clocks, is_long = self._word or (None, False)
-        problems = self._problems.present(time_ns, clocks, bool(is_long), final=final)
+        problems = self._problems.present(time_ns, final=final)
+        if not problems.keys() & {"no_input", "no_clock", "no_latch"}:
+            problems |= word_problem(self._stream, clocks, bool(is_long), self._unsure)
         clocks = None if is_long else clocks
         return Activity(time_ns, dict(self._edges), levels, clocks, self.damaged_bytes, problems)

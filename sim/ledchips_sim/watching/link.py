@@ -6,7 +6,8 @@ import re
 import threading
 import time
 from collections import deque
-from collections.abc import Generator
+from collections.abc import Callable, Generator
+from contextlib import suppress
 from pathlib import Path
 
 import serial
@@ -78,37 +79,37 @@ def read_file(path: StrPath) -> Generator[bytes, None, None]:
         raise InputError(f"cannot read {path}: {error.strerror}; name a port or a file") from None
 
 
-def read_port(name: str) -> Generator[bytes, None, None]:
+def read_port(name: str, is_stopped: Callable[[], bool]) -> Generator[bytes, None, None]:
     """Several times a second, whatever has come: perhaps nothing.
 
     A thread empties the port meanwhile, since its buffers hold only about 15 ms of the stream.
     """
     pieces: deque[bytes] = deque()
-    closing, lost = threading.Event(), threading.Event()
+    closing, ended = threading.Event(), threading.Event()
 
     def drain() -> None:
-        try:
-            while not closing.is_set():
+        with suppress(OSError):
+            while not (closing.is_set() or is_stopped()):
                 if piece := port.read(_PORT_BYTES) if len(pieces) < _MOST_PIECES else b"":
                     pieces.append(piece)
                 if len(piece) < _PORT_BYTES:
                     time.sleep(_NAP_S)
-        except OSError:
-            lost.set()
+        ended.set()
 
     with _opened(name) as port:
         reader = threading.Thread(target=drain, daemon=True)
         reader.start()
         try:
-            while not lost.wait(0 if len(pieces) >= _PIECES_AT_ONCE else _BATCH_S) or pieces:
+            while not ended.wait(0 if len(pieces) >= _PIECES_AT_ONCE else _BATCH_S) or pieces:
                 yield b"".join([pieces.popleft() for _ in range(min(len(pieces), _PIECES_AT_ONCE))])
         finally:
             closing.set()
             reader.join()
-    raise ToolError(
-        f"lost {name}: the cable was pulled, or another program took the port; "
-        "plug the board in and watch again"
-    )
+    if not is_stopped():
+        raise ToolError(
+            f"lost {name}: the cable was pulled, or another program took the port; "
+            "plug the board in and watch again"
+        )
 
 
 def _opened(name: str) -> serial.Serial:

@@ -1,9 +1,10 @@
 """What is wrong with a controller's traffic, as far as counts of its edges can tell."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from ledchips import Family, Role
-from ledchips.watch_stream import LONGEST_WORD, Stream
+from ledchips.watch_stream import Stream
 
 # How long an input may be missing while others move. One that has worked gets longer: a display
 # may blink, or share its clock with other devices.
@@ -38,6 +39,7 @@ class Problems:
         self._stream, self._datasheet = stream, stream.datasheet
         self._roles = {port.name: port.role for port in stream.datasheet.inputs}
         self._absences = {role: _Absence() for role in self._roles.values()}
+        self._totals = Counter[Role]()
         self._init = _Absence()
         self._levels: dict[Role, int] = {}
         self._has_moved = False
@@ -46,13 +48,19 @@ class Problems:
         self, time_ns: int, rises: Mapping[str, int], levels: Mapping[str, int], awaits_init: bool
     ) -> None:
         """`rises` are since the call before; for the first, since the board was loaded."""
-        rose = {self._roles[name] for name, count in rises.items() if count}
+        counts = {self._roles[name]: count for name, count in rises.items()}
         now = {self._roles[name]: level for name, level in levels.items()}
-        if not self._levels and Role.ENABLE in now:
-            # Its one rise may be to its idle level, as the controller started.
-            rose -= {Role.ENABLE} if rises[self._datasheet.port(Role.ENABLE).name] == 1 else set()
-        moved = rose | {role for role, level in self._levels.items() if level != now[role]}
-        self._levels, self._has_moved = now, self._has_moved or bool(moved)
+        self._totals.update(counts)
+        # One rise and no fall may be only to an idle level, as the controller started.
+        pulsed = {role for role, n in counts.items() if n and self._totals[role] > now[role]}
+        fell = {role for role, level in self._levels.items() if level > now[role]}
+        moved = (
+            pulsed | fell | {role for role, n in counts.items() if n and role is not Role.ENABLE}
+        )
+        self._has_moved = self._has_moved or bool(moved)
+        # A fall leaves no count, so one before we joined may have come after the last word.
+        may_have_fallen = not self._levels and now.get(Role.ENABLE) == 0
+        self._levels = now
 
         works = set(moved)
         if self._datasheet.family in (Family.TRANSPARENT, Family.TWO_STAGE) and now[Role.LATCH]:
@@ -65,15 +73,14 @@ class Problems:
             works.add(Role.DATA)
         for role, absence in self._absences.items():
             callers = {Role.DATA, Role.LATCH, Role.CONFIG_CLOCK} if role is Role.CLOCK else None
-            is_called_for = bool(rose & (callers or {Role.CLOCK}))
+            is_called_for = bool(pulsed & (callers or {Role.CLOCK}))
+            is_called_for &= not (role is Role.ENABLE and may_have_fallen)
             absence.add(time_ns, works=role in works, is_called_for=is_called_for)
         if (commands := self._datasheet.commands) and commands.ready:
-            has_words = rose >= {Role.CLOCK, Role.DATA, Role.LATCH}
+            has_words = pulsed >= {Role.CLOCK, Role.DATA, Role.LATCH}
             self._init.add(time_ns, works=not awaits_init, is_called_for=has_words)
 
-    def present(
-        self, time_ns: int, word_clocks: int | None, word_is_long: bool, *, final: bool
-    ) -> dict[str, str]:
+    def present(self, time_ns: int, *, final: bool) -> dict[str, str]:
         if not self._has_moved:
             return {
                 "no_input": "no input has moved: check that the controller runs, that its ground "
@@ -86,14 +93,6 @@ class Problems:
                 f"nothing lights: {self._datasheet.name}'s registers have not been written since "
                 "the board was loaded; reset the controller"
             )
-        if word_is_long and not problems.keys() & {"no_clock", "no_latch"}:
-            problems["word_length"] = (
-                f"over {LONGEST_WORD} clocks into {self._stream.outputs} bits: the clock runs "
-                "between words, or the chain is far longer"
-            )
-        elif word_clocks not in (None, self._stream.outputs) and not word_is_long:
-            assert word_clocks
-            problems["word_length"] = self._wrong_length(word_clocks)
         return problems
 
     def _absent(self, role: Role) -> Iterator[tuple[str, str]]:
@@ -112,15 +111,3 @@ class Problems:
         elif role is Role.ENABLE:
             name = self._datasheet.name
             yield "no_blanking", f"no blanking: {stays}, and {name} shows a word only as it falls"
-
-    def _wrong_length(self, clocks: int) -> str:
-        outputs, (chips, left_over) = self._stream.outputs, divmod(clocks, self._datasheet.width)
-        if clocks == 1:
-            why = "the clock and the latch are tied together, or swapped"
-        elif left_over:
-            why = "clocks are lost or added, or the panel has other chips"
-        elif clocks > outputs:
-            why = f"right if more chips follow; this bitstream shows only the nearest {outputs}"
-        else:
-            why = f"the latch comes too soon, or the chain is shorter: build with --chain {chips}"
-        return f"{clocks} clock{'s' * (clocks > 1)} into {outputs} bits: {why}"

@@ -5,16 +5,15 @@ import os
 import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, contextmanager
+from pathlib import Path
 from typing import NoReturn
 
 from ledchips import InputError, ToolError, find_panel
-from ledchips.errors import NO_ROOM
-from ledchips.files import StrPath, check_extension, refuse_to_overwrite, replacing
+from ledchips.errors import NO_ROOM, full_disk
+from ledchips.files import StrPath, refuse_to_overwrite, replacing
 from ledchips.panel.load import PanelLike
 
-from ..picture.drawing import Pixels, draw, encode
 from .decoder import Decoder
-from .events import Event
 from .glow import Glow, check_panel
 from .link import find_port, is_port, read_file, read_port
 from .timeline import Stretch
@@ -30,8 +29,8 @@ _SILENT = (
 )
 
 
-class Watch:
-    """An iterator of events. Used in `with`, it closes the port as the block ends."""
+class Session:
+    """`source` is the name of a port or a file."""
 
     def __init__(
         self,
@@ -47,51 +46,29 @@ class Watch:
             check_panel(self.panel)
         refuse_to_overwrite([source], [save])
         self.source = find_port() if source is None else os.fspath(source)
-        """The name of the port or the file."""
         self.is_live = source is None or is_port(source)
-        self._for_ns, self._save, self._is_stopped = for_ns, save, False
+        self.is_stopped = False
+        """Once this is set, a port gives what has come, and ends."""
+        self._for_ns, self._save = for_ns, save
         self._decoder = Decoder(for_ns)
-        self.glow: Glow | None = None
-        self.stretches = self._follow()
-        """The same as the events, in arrays. This and `glow` are for the command line."""
-        self._events = (event for stretch in self.stretches for event in stretch.events())
-
-    def __iter__(self) -> Iterator[Event]:
-        return self
-
-    def __next__(self) -> Event:
-        return next(self._events)
-
-    def __enter__(self) -> "Watch":
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.stretches.close()
-
-    def stop(self) -> None:
-        """End after the bytes that have come. It may be called from a signal or a thread."""
-        self._is_stopped = True
+        self._glow: Glow | None = None
 
     @property
-    def text(self) -> str | None:
-        """What a panel of digits last read."""
-        return self.glow.text if self.glow else None
+    def has_begun(self) -> bool:
+        return self._glow is not None
 
-    def pixels(self, *, gamma: float = 1) -> Pixels:
-        """The picture so far, indexed [y, x, colour]. With no panel, it has 16 outputs a line."""
-        if not self.glow:
+    @property
+    def glow(self) -> Glow:
+        """Since the board was last loaded."""
+        if not self._glow:
             raise InputError("nothing has been watched yet; take some events first")
-        return encode(self.glow.brightness(), gamma)
+        return self._glow
 
-    def save_png(self, path: StrPath, *, scale: int = 8, gamma: float = 1) -> None:
-        check_extension(path, "PNG")
-        digits = bool(self.panel and self.panel.digits)
-        image = draw(self.pixels(gamma=gamma), scale, digits=digits)
-        with replacing(path) as scratch:
-            image.save(scratch, "PNG")
-
-    def _follow(self) -> Generator[Stretch, None, None]:
-        chunks = read_port(self.source) if self.is_live else read_file(self.source)
+    def stretches(self) -> Generator[Stretch, None, None]:
+        if self.is_live:
+            chunks = read_port(self.source, lambda: self.is_stopped)
+        else:
+            chunks = read_file(self.source)
         with closing(chunks), self._saving() as save:
             lost = None
             try:
@@ -113,10 +90,11 @@ class Watch:
             size, now = size + len(data), time.monotonic()
             for stretch in decoder.feed(data):
                 heard_at = now
-                if self.is_live and self._for_ns:  # the board's own time may stop
+                if self.is_live and self._for_ns:
                     ends_at = min(ends_at, now + self._for_ns / 1e9 + _LAG_S)
                 yield stretch
-            if decoder.is_done or self._is_stopped or now > ends_at:
+            # The computer's clock ends only a wait, so that a slow reader loses nothing.
+            if decoder.is_done or heard_at < now > ends_at:
                 break
             is_silent = self.is_live and now - heard_at > PATIENCE_S
             if not decoder.run and (is_silent or size > _MOST_BYTES_BEFORE_A_STATUS):
@@ -128,8 +106,8 @@ class Watch:
             self._refuse(size)
 
     def _added(self, stretch: Stretch) -> Stretch:
-        if not self.glow or stretch.start:
-            self.glow = Glow(stretch.stream, self.panel)
+        if stretch.start:
+            self._glow = Glow(stretch.stream, self.panel)
         self.glow.add(stretch)
         return stretch
 
@@ -153,33 +131,22 @@ class Watch:
 
     @contextmanager
     def _saving(self) -> Iterator[Callable[[bytes], object]]:
-        """Once the board has reported, the file is kept however the watch ends."""
+        """Once the board has reported, the file is kept however the watch ends.
+
+        But one that a full disk cut short does not take the place of an earlier one.
+        """
         if self._save is None:
             yield len
             return
         ending = None
-        with replacing(self._save) as scratch, scratch.open("wb") as file:
+        with replacing(self._save) as scratch:
             try:
-                yield file.write
+                with scratch.open("wb") as file:
+                    yield file.write
             except BaseException as error:
-                if not self.glow or getattr(error, "errno", None) in NO_ROOM:
+                is_cut = getattr(error, "errno", None) in NO_ROOM
+                if not self.has_begun or (is_cut and Path(self._save).exists()):
                     raise
-                ending = error
+                ending = full_disk(self._save) if is_cut else error
         if ending:
             raise ending
-
-
-def watch(
-    source: StrPath | None = None,
-    *,
-    panel: PanelLike | None = None,
-    for_ns: float | None = None,
-    save: StrPath | None = None,
-) -> Watch:
-    """The events from a board that holds a bitstream built with `watch`, in order of time.
-
-    `source` is its serial port, or a file that `save` wrote; by default, the only board's port. A
-    file ends at its end, and a port after `for_ns`. `panel` shapes the picture. A loop that falls
-    over 10 s behind a port gets a gap.
-    """
-    return Watch(source, panel, for_ns, save)
