@@ -17,7 +17,7 @@ from .circuit import Circuit, design_circuit
 from .circuit_notes import circuit_notes
 from .closure import close_timing, first_padding
 from .folder import PROJECT, REPORT, SHEET, publish, set_aside, workspace
-from .notes import board_cautions, timing_warnings, wiring_notes
+from .notes import board_cautions, timing_warnings, watch_notes, wiring_notes
 from .parts_list import parts_list
 from .pin_file import read_wiring
 from .platforms import Target, board_target, platform_target
@@ -172,7 +172,7 @@ def _build_chip(
         general = wiring_notes(design, target, signed_off=bool(report.timing))
         cautions = board_cautions(design, target.board)
         under_drawings = (note for texts in captions.values() for note in texts)
-        notes = (*warnings, *cautions, *under_drawings, *general)
+        notes = (*warnings, *cautions, *watch_notes(design), *under_drawings, *general)
         report = replace(report, notes=notes, warnings=warnings, cautions=cautions)
         sheet = wiring_sheet(design, report, drawings, captions)
         return _finish(report, project, design.datasheet.module, sheet, run)

@@ -13,8 +13,7 @@ from .top import Design
 
 
 def wiring_notes(design: Design, target: Target, *, signed_off: bool) -> tuple[str, ...]:
-    pins = *_watching(design), *_pins(design, target)
-    return (*_power(design), *pins, *_timing(design, target, signed_off))
+    return (*_power(design), *_pins(design, target), *_timing(design, target, signed_off))
 
 
 def board_cautions(design: Design, board: Board) -> tuple[str, ...]:
@@ -63,12 +62,13 @@ def _power(design: Design) -> Iterator[str]:
     yield "Tie every unused input of a logic package to ground, and leave unused outputs open."
 
 
-def _watching(design: Design) -> Iterator[str]:
+def watch_notes(design: Design) -> Iterator[str]:
     if not design.watch:
         return
     yield (
         "Run `ledchips watch` to see the outputs on the computer. That needs only the ground, the "
-        "inputs' circuits and the board's USB cable."
+        "inputs' circuits and the board's USB cable. Tie any input that the controller does not "
+        "drive to its level on the panel."
     )
     outputs = design.datasheet.width * design.chain
     if pinless := outputs - sum(wire.port.role is Role.OUTPUTS for wire in design.wiring):

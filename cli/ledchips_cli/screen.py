@@ -12,7 +12,6 @@ from rich.style import Style
 
 from ledchips.printable import printable
 from ledchips.watch_stream import Stream
-from ledchips_sim.picture.digits import read
 from ledchips_sim.watching import Activity, Register
 from ledchips_sim.watching.glow import Glow
 from ledchips_sim.watching.session import Session
@@ -95,7 +94,7 @@ class _Screen:
         if not panel:
             picture = [*numbered_lamps(stream, brightness, has_shades)]
         elif panel.digits:
-            picture, facts = [*digits(brightness)], [(f'text: "{read(brightness)}"', None), *facts]
+            picture, facts = [*digits(brightness)], [(f'text: "{glow.text}"', None), *facts]
         else:
             picture = matrix(brightness, has_shades)
         title = [
@@ -147,6 +146,7 @@ class _Screen:
             share = f"{missed / whole:.0%}" if 100 * missed >= whole else "under 1%"
             why = _GAPS[cause].format(shortest=_TICKS_A_PULSE * self._stream.tick_ns)
             yield f"gaps, {share} of the time: {why}", _LOSS
+        yield from ((note, _LOSS) for note in glow.notes)
         if damaged := self._activities[-1].damaged_bytes:
             yield f"damaged bytes skipped: {damaged:,}", _LOSS
 

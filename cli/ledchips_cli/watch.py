@@ -78,6 +78,8 @@ def run(arguments: argparse.Namespace) -> int:
         None, [not isinstance(failure, DiskFullError) and arguments.save, arguments.png]
     ):
         note(f"wrote {path}")
+    for text in session.glow.notes if arguments.png and arguments.json else ():
+        note(f"note: {text}")
     if failure:
         raise failure
     return 0

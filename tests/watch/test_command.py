@@ -31,7 +31,8 @@ def scanning(text, scans=30, board=None, inverted=0):
     board = board or Board("74hc595", 2)
     for _ in range(scans):
         for digit, pattern in enumerate(as_patterns(text)):
-            board.show((0xF ^ 1 << digit) << 8 | pattern ^ inverted, 2).show(0, 0.5, enabled=0)
+            word = (0xF ^ 1 << digit) << 8 | pattern
+            board.show(word ^ inverted, 2).show(0, 0.5, enabled=0)
     return board
 
 
@@ -69,6 +70,36 @@ def test_digits_are_their_last_scan(cli, tmp_path):
     status, out, _ = cli("watch", path, "--panel", "digits-4", "--png", tmp_path / "a.png")
     assert status == 0 and 'text: "12.34"' in out and "     ┃       ┃       ┃  ┃    ┃" in out
     assert Image.open(tmp_path / "a.png").size == (4 * 64, 104)
+
+
+@pytest.mark.parametrize(("hidden", "text"), [([0, 1], "12.34"), ([1], "1?34")])
+def test_gaps_that_beat_with_the_scan_blank_no_digit(cli, tmp_path, hidden, text):
+    board = Board("74hc595", 2)
+    for scan in range(20):
+        for digit, pattern in enumerate(as_patterns("12.34")):
+            if digit == hidden[scan // 10 % len(hidden)]:
+                board.gap(2)
+            else:
+                board.show((0xF ^ 1 << digit) << 8 | pattern, 2 if digit else 0.2)
+    _, out, _ = cli("watch", board.saved(tmp_path), "--panel", "digits-4")
+    assert f'text: "{text}"' in out and ("row 1 is not seen" in out) == ("?" in text)
+
+
+def test_gaps_do_not_shade_a_matrixs_rows(tmp_path):
+    board = Board()
+    for step in range(80):
+        board.show(0x100 << step % 8 | 0xFF, 1 + step % 8).gap(8 - step % 8)
+    events = watch(board.saved(tmp_path), panel="matrix-8x8")
+    assert list(events) and events.pixels()[..., 0].min() == 255
+
+
+def test_digits_that_went_dark_or_are_wired_otherwise_are_said_to(cli, tmp_path):
+    def screen(board):
+        return cli("watch", board.saved(tmp_path), "--panel", "digits-4")[1]
+
+    assert screen(scanning("1234")).endswith('text: "1234"\n')
+    assert "dark for 0.4 s" in screen(scanning("1234").show(0, 400, enabled=0))
+    assert "several rows are selected" in screen(scanning("1234", inverted=0xFFF))
 
 
 def test_blanking_does_not_light_segments_that_are_on_at_0(tmp_path):

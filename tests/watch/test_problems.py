@@ -39,7 +39,9 @@ OF_595 = {"srclk": 160, "ser": 40, "rclk": 10}
         ({"rates": without("la"), "clocks": 0}, "no latch: LA/ stays low"),
         ({"rates": without("sdi"), "sdi": 1}, "no data: SDI stays high"),
         ({"rates": without("oe_n"), "oe_n": 1}, "never enabled: OE/ stays high"),
-        ({"clocks": 15}, "15 clocks into 16 bits: clocks are lost"),
+        ({"clocks": 15}, "15 clocks into 16 bits: a clock is lost"),
+        ({"rates": SOUND | {"clk": 10, "la": 160}, "clocks": 0}, "LA/ pulses more often than CLK"),
+        ({"rates": SOUND | {"clk": 40, "sdi": 160}, "clocks": 3}, "SDI pulses more often than CLK"),
         ({"clocks": 1}, "1 clock into 16 bits: the clock and the latch are tied"),
         ({"clocks": 8}, "8 clocks into 16 bits: the latch comes too soon"),
         ({"clocks": 48}, "48 clocks into 16 bits: right if more chips follow"),
@@ -69,11 +71,19 @@ def test_each_fault_is_said_alone(tmp_path, options, said, ms):
     [
         {},
         {"rates": without("oe_n")},
+        {"rates": SOUND | {"sdi": 999}},
         {"rates": without("la"), "la": 1, "clocks": 0},
         {"chip": "74hc595", "rates": OF_595, "srclr_n": 1},
         {"chip": "icnd2019", "rates": {"dck": 16, "sdi": 1}},
     ],
-    ids=["blanked", "always enabled", "latch tied open", "595", "no register pulses"],
+    ids=[
+        "blanked",
+        "always enabled",
+        "shared data pin",
+        "latch tied open",
+        "595",
+        "no register pulses",
+    ],
 )
 def test_sound_traffic_has_no_problem(tmp_path, options):
     assert not any(problems(board_with(**options).wait(5000), tmp_path))
@@ -131,6 +141,12 @@ def test_words_of_uneven_length_are_said_to_be(tmp_path, lengths, said):
         board.wait(TICKS_A_STATUS / TICKS_A_MS)
     sentence = problems(board, tmp_path)[-1].get("word_length", "")
     assert sentence.partition(",")[0] == said
+
+
+def test_one_blank_word_at_the_start_is_no_lack_of_data(tmp_path):
+    board = board_with(rates={})
+    board.rises |= {"clk": 16, "la": 1}
+    assert not any(problems(board.wait(2000), tmp_path))
 
 
 def test_a_slow_first_word_is_given_time_for_its_latch(tmp_path):

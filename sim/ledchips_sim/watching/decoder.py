@@ -63,7 +63,6 @@ class Run:
         self._length_ns, self._end_ns = length_ns or math.inf, math.inf
         self._last: Timeline | None = None
         self._registers: dict[int, int] = {}
-        self._has_lit = False
 
     def decode(self, data: bytes, statuses: list[Status], *, final: bool) -> Iterator[Stretch]:
         stream, start = self.stream, None
@@ -92,8 +91,8 @@ class Run:
         is_register, is_status = (frames.kinds[which] == k for k in (Kind.REGISTER, Kind.STATUS))
         others: list[Event] = []
         others += self._register_changes(frames, which[is_register], times[is_register])
-        self._has_lit = self._has_lit or bool(line.lit.any())
-        self.inputs.awaits_init = not (self._has_lit or any(self._registers.values()))
+        self.inputs.problems.has_lit |= bool(line.lit.any())
+        self.inputs.problems.is_set_up = any(self._registers.values())
         for status, time in zip(statuses, times[is_status].tolist(), strict=False):
             others += self.inputs.add(time, status.values)
         if final or self.is_done:

@@ -1,6 +1,10 @@
 """Adds up how long each output is lit, as lamps or as the LEDs of a panel."""
 
+import math
+from collections.abc import Iterator
+
 import numpy as np
+from numpy.typing import NDArray
 
 from ledchips import InputError
 from ledchips.files import StrPath, check_extension, replacing
@@ -12,12 +16,16 @@ from ..models.taps import tapped
 from ..models.track import NOWHERE, Track, unpack
 from ..picture.digits import read
 from ..picture.drawing import draw, encode
-from ..picture.light import Floats, Light, Slots
+from ..picture.light import Floats, Light, Slots, led_places
 from ..picture.scan import last_scan
+from ..picture.view import rows_text
 from .timeline import CAUSES, KNOWN, Stretch
 
 LAMPS_A_LINE = 16
 _SLOTS_KEPT = 4096  # of digits: many scans, even where a dimmer cuts each turn up
+_NO_CHARACTER = np.array([1, 0, 0, 0, 0, 0, 0, 0])[:, None]  # segment a alone
+_LONG_GAP_NS = 100_000  # one that may hide much of a row's turn
+_A_WHILE_NS = 200e6  # longer than any scan that an eye takes for a steady picture
 
 
 def check_panel(panel: Panel) -> None:
@@ -34,7 +42,7 @@ def check_panel(panel: Panel) -> None:
 
 
 class Glow:
-    """Time in a gap counts for nothing."""
+    """Time in a gap counts for nothing. Where gaps cut into a scan, its rows are evened out."""
 
     def __init__(self, stream: Stream, panel: Panel | None) -> None:
         if panel and panel.word_bits > stream.outputs:
@@ -49,7 +57,12 @@ class Glow:
         """By the gaps' cause."""
         self._lit_ns = np.zeros(stream.outputs)
         self._light = panel and Light.of(panel)
-        self._recent: list[Slots] = []
+        self._recent: Slots | None = None
+        self._end_ns = 0
+        self._long_gap_ns = -math.inf
+        """When the last one ended."""
+        self._scan_ns = self._overlap_ns = 0
+        """With a row selected, and with several."""
 
     def add(self, stretch: Stretch) -> None:
         line, lengths = stretch.timeline, stretch.lengths
@@ -58,6 +71,10 @@ class Glow:
         for state, cause in CAUSES.items():
             if by_state[state]:
                 self.missed_ns[cause] = self.missed_ns.get(cause, 0) + int(by_state[state])
+        self._end_ns = stretch.end_ns
+        is_long_gap = np.isin(line.states, list(CAUSES)) & (lengths > _LONG_GAP_NS)
+        if is_long_gap.any():
+            self._long_gap_ns = int((line.times + lengths)[is_long_gap][-1])
         # Disabled outputs read 0, which is *on* for some panels' bits.
         shown = np.flatnonzero(line.enabled & (lengths > 0))
         if not len(shown):
@@ -69,9 +86,14 @@ class Glow:
         rows = np.ones((len(shown), 1), np.uint32)
         taps = {name: tapped(Track(NOWHERE, words), its).values for name, its in panel.taps.items()}
         slots = Slots(times, lengths, taps.get("columns", words), taps.get("rows", rows))
-        slots = slots.only(slots.rows.max(axis=1) > 0)
+        selected = np.bitwise_count(slots.rows).sum(axis=1)
+        if not len((slots := slots.only(selected > 0)).starts):
+            return
+        self._scan_ns += int(slots.lengths.sum())
+        self._overlap_ns += int(lengths[selected > 1].sum())
         if panel.digits:
-            self._recent = [Slots.joined([*self._recent, slots]).only(slice(-_SLOTS_KEPT, None))]
+            parts = [self._recent, slots] if self._recent else [slots]
+            self._recent = Slots.joined(parts).only(slice(-_SLOTS_KEPT, None))
         else:
             self._light = Light.of(panel, slots) + (self._light or Light.of(panel))
 
@@ -86,10 +108,42 @@ class Glow:
             width = min(self.stream.outputs, LAMPS_A_LINE)
             lamps = np.pad(self.shares, (0, -len(self.shares) % width)).reshape(-1, width, 1)
             return lamps * np.array(COLORS["red"], np.float64)
-        light = self._light or Light.of(panel)
-        if self._recent and len((slots := self._recent[0]).starts):
-            light = last_scan(panel, slots, int(slots.starts[-1]))
-        return light.brightness(panel)
+        return self._panel_light(panel).brightness(panel)
+
+    @property
+    def _has_holes(self) -> bool:
+        """Whether the slots that make a panel's picture have long gaps among them."""
+        since = self._recent.starts[-1] - _A_WHILE_NS if self._recent else -math.inf
+        return bool(self._long_gap_ns > since)
+
+    def _panel_light(self, panel: Panel) -> Light:
+        light, recent = self._light or Light.of(panel), self._recent
+        if recent and (panel.rows == 1 or not self._has_holes):
+            return last_scan(panel, recent, int(recent.starts[-1]))
+        if recent:
+            light = Light.of(panel, recent.only(_last_turns(recent, panel.rows)))
+        return light.evened(light.offered > 0) if self._has_holes and self._scan_ns else light
+
+    @property
+    def _unseen_rows(self) -> list[int]:
+        if not (self.panel and self._has_holes):
+            return []
+        return np.flatnonzero(self._panel_light(self.panel).offered == 0).tolist()
+
+    @property
+    def notes(self) -> Iterator[str]:
+        """Why a panel's picture may mislead."""
+        if unseen := self._unseen_rows:
+            yield f"scan {rows_text(unseen)} not seen between the gaps, and may be lit"
+        if 2 * self._overlap_ns > self._scan_ns:
+            yield (
+                "several rows are selected at once: the display is wired in another way than this "
+                "panel; give a panel file with its select, select_on and bits (docs/panels.md)"
+            )
+        if self._recent and not self._has_holes:
+            dark_ns = self._end_ns - self._recent.starts[-1] - self._recent.lengths[-1]
+            if dark_ns > _A_WHILE_NS:
+                yield f"dark for {dark_ns / 1e9:.1f} s: this is the digits' last scan"
 
     def save_png(self, path: StrPath, scale: int, gamma: float) -> None:
         check_extension(path, "PNG")
@@ -100,4 +154,19 @@ class Glow:
 
     @property
     def text(self) -> str | None:
-        return read(self.brightness()) if self.panel and self.panel.digits else None
+        """A digit that only gaps may have held is `?`."""
+        if not (self.panel and self.panel.digits):
+            return None
+        brightness = self.brightness()
+        places, _ = led_places(self.panel)
+        brightness[places[self._unseen_rows].ravel()] = _NO_CHARACTER * (brightness.max() or 1)
+        return read(brightness)
+
+
+def _last_turns(slots: Slots, rows: int) -> NDArray[np.bool_]:
+    """The slots of each row's last turn, but for one that a gap has left only a trace of."""
+    turns = np.cumsum(np.append(False, (slots.rows[1:] != slots.rows[:-1]).any(axis=1)))
+    firsts = np.flatnonzero(np.diff(turns, prepend=-1))
+    lengths = unpack(slots.rows[firsts], rows).T * np.bincount(turns, slots.lengths)
+    usable = (np.flatnonzero(its > its.max() / 4) for its in lengths)
+    return np.isin(turns, [its[-1] for its in usable if len(its)])

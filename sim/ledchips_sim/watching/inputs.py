@@ -17,7 +17,7 @@ _RUN_OF_A_NEW_LENGTH = 8  # after so many alike, the lengths before them are ove
 
 class Inputs:
     def __init__(self, stream: Stream) -> None:
-        self._stream, self._problems = stream, Problems(stream)
+        self._stream, self.problems = stream, Problems(stream)
         names = [port.name for port in stream.datasheet.inputs]
         self._counts = [(name, f"{name}_rises") for name in names]
         latches = (port for port in stream.datasheet.inputs if port.role is Role.LATCH)
@@ -32,8 +32,6 @@ class Inputs:
         self._rises = dict(self._edges)
         """Since the problems last heard of them."""
         self.damaged_bytes = 0
-        self.awaits_init = False
-        """Whether nothing has lit, and every register is 0."""
 
     def add(self, time_ns: int, status: Mapping[str, int]) -> Iterator[Activity]:
         before, self._before = self._before, status
@@ -59,11 +57,11 @@ class Inputs:
 
     def activity(self, time_ns: int, *, final: bool = False) -> Activity:
         levels = {name: self._before[f"{name}_level"] for name in self._edges}
-        self._problems.add(time_ns, self._rises, levels, self.awaits_init)
+        self.problems.add(time_ns, self._rises, levels)
         self._told_ns, self._rises = time_ns, dict.fromkeys(self._rises, 0)
         clocks, is_long = self._word or (None, False)
-        problems = self._problems.present(time_ns, final=final)
+        problems = self.problems.present(time_ns, final=final)
         if not problems.keys() & {"no_input", "no_clock", "no_latch"}:
-            problems |= word_problem(self._stream, clocks, bool(is_long), self._unsure)
+            problems |= word_problem(self._stream, clocks, bool(is_long), self._unsure, self._edges)
         clocks = None if is_long else clocks
         return Activity(time_ns, dict(self._edges), levels, clocks, self.damaged_bytes, problems)

@@ -9,6 +9,7 @@ from ledchips.watch_stream import Stream
 # How long an input may be missing while others move. One that has worked gets longer: a display
 # may blink, or share its clock with other devices.
 _FIRST_PATIENCE_NS, _PATIENCE_NS = 0.5e9, 3e9
+_BLANK_WORDS = 4  # a controller may start by clearing its display, and then wait
 
 
 class _Absence:
@@ -39,14 +40,15 @@ class Problems:
         self._stream, self._datasheet = stream, stream.datasheet
         self._roles = {port.name: port.role for port in stream.datasheet.inputs}
         self._absences = {role: _Absence() for role in self._roles.values()}
+        self._blank_clocks = _BLANK_WORDS * stream.outputs
         self._totals = Counter[Role]()
         self._init = _Absence()
         self._levels: dict[Role, int] = {}
         self._has_moved = False
+        self.has_lit = self.is_set_up = False
+        """Whether any output has been lit; and whether any register is not 0."""
 
-    def add(
-        self, time_ns: int, rises: Mapping[str, int], levels: Mapping[str, int], awaits_init: bool
-    ) -> None:
+    def add(self, time_ns: int, rises: Mapping[str, int], levels: Mapping[str, int]) -> None:
         """`rises` are since the call before; for the first, since the board was loaded."""
         counts = {self._roles[name]: count for name, count in rises.items()}
         now = {self._roles[name]: level for name, level in levels.items()}
@@ -75,13 +77,14 @@ class Problems:
             callers = {Role.DATA, Role.LATCH, Role.CONFIG_CLOCK} if role is Role.CLOCK else None
             is_called_for = bool(pulsed & (callers or {Role.CLOCK}))
             is_called_for &= not (role is Role.ENABLE and may_have_fallen)
+            is_called_for &= role is not Role.DATA or self._totals[Role.CLOCK] > self._blank_clocks
             absence.add(time_ns, works=role in works, is_called_for=is_called_for)
         if (commands := self._datasheet.commands) and commands.ready:
             has_words = pulsed >= {Role.CLOCK, Role.DATA, Role.LATCH}
-            self._init.add(time_ns, works=not awaits_init, is_called_for=has_words)
+            self._init.add(time_ns, works=self.has_lit or self.is_set_up, is_called_for=has_words)
 
     def present(self, time_ns: int, *, final: bool) -> dict[str, str]:
-        if not self._has_moved:
+        if not (self._has_moved or self.has_lit):
             return {
                 "no_input": "no input has moved: check that the controller runs, that its ground "
                 "is joined to the board's, and that the buffers have power"
@@ -100,7 +103,10 @@ class Problems:
         if role is Role.CLOCK:
             yield "no_clock", f"no clock: {stays} while other inputs move; check its wire"
         elif role is Role.DATA:
-            yield "no_data", f"no data: {stays} while the clock runs, so all bits are alike"
+            yield (
+                "no_data",
+                f"no data: {stays} while the clock runs; is that meant, or a loose wire?",
+            )
         elif role is Role.LATCH:
             yield "no_latch", f"no latch: {stays} while the clock runs, so no word is taken"
         elif role is Role.CLEAR:
