@@ -135,12 +135,13 @@ def compile_bench(folder, stream, connections, *sources):
     )
     sources = [folder / "bench.v", folder / "chip.v", *sources]
     options = "--timing --top-module bench --timescale 1ps/1ps --x-initial 0 --x-assign 0 -O3"
+    options += " -Wno-fatal -Wno-ASSIGNIN -DNO_ICE40_DEFAULT_ASSIGNMENTS"
     includes = [f"-I{source.parent}" for source in sources[2:] if folder not in source.parents]
     program = compile_design(
         "".join(source.read_text() for source in sources),
         lambda _: sources,
         main=Path(__file__).with_name("reporting_main.cpp"),
-        options=[*options.split(), *includes, "-Wno-fatal", "-DNO_ICE40_DEFAULT_ASSIGNMENTS"],
+        options=[*options.split(), *includes],
         cxx_flags=["-O1"],
     )
     return Bench(program, stream)

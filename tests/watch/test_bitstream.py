@@ -77,6 +77,12 @@ def netlist_bench(report, folder):
     for name, cell in top["cells"].items():
         if cell["type"] in ("DP16KD", "SDPX9B", "SPX9"):
             top["cells"][name] = as_plain_ram(cell)
+        elif cell["type"] == "TRELLIS_IO":  # whose model floats in a way that Verilator refuses
+            ends = map(cell["connections"].get, "BO" if "O" in cell["connections"] else "IB")
+            top["cells"][name] = {
+                "type": "$_BUF_",
+                "connections": dict(zip("AY", ends, strict=True)),
+            }
     (folder / "top.json").write_text(json.dumps({"modules": {"chip": top}}))
     run_packaged(["yosys", "-q", "-p", "read_json top.json; write_verilog -noattr chip.v"], folder)
     (folder / "ram.v").write_text(RAM + "\nmodule BUFG(input I, output O); assign O = I; endmodule")

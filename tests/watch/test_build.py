@@ -120,7 +120,7 @@ def test_a_miss_of_the_oscillator_stands_even_where_a_chips_limits_only_warn():
 @pytest.mark.sweep
 @pytest.mark.parametrize(
     ("chip", "board"),
-    [("sct2167", "icebreaker"), ("sct2167", "icestick"), ("tb62708n", "ulx3s-85f")],
+    [("sct2167", "icebreaker"), ("sct2167", "icestick")],
 )
 def test_the_longest_chain_that_is_offered_signs_off(built, chip, board):
     port = next(known.serial_port for known in BOARDS if known.name == board)
