@@ -113,11 +113,11 @@ def compile_bench(folder, stream, connections, *sources):
         f"""`timescale 1ps / 1ps
         module bench;
         reg [7:0] pins = {idle_levels(stream.datasheet)}, next, data; reg oscillator = 0; wire line;
-        reg [63:0] at, halves = 0; integer stimulus, received;
+        reg [63:0] at, halves = 0, started = 0; integer stimulus, received;
         chip fpga({", ".join(f".{port}({wire})" for port, wire in connections.items())});
         always begin
           halves = halves + 1;
-          #(halves * 64'd500_000_000_000 / {stream.oscillator_hz} - $time) oscillator = !oscillator;
+          #(halves * 500_000_000 / {stream.oscillator_hz // 1000} - $time) oscillator = !oscillator;
         end
         initial begin
           stimulus = $fopen("stimulus.txt", "r"); received = $fopen("received.txt", "w");
@@ -128,6 +128,8 @@ def compile_bench(folder, stream, connections, *sources):
           $fclose(received); $finish;
         end
         always @(negedge line) begin
+          if ($time - started > {round(19e12 / BAUD)}) $fwrite(received, "\\n");  // it rested
+          started = $time;
           #{round(0.5e12 / BAUD)} repeat (8) #{round(1e12 / BAUD)} data = {{line, data[7:1]}};
           #{round(1e12 / BAUD)} if (line) $fwrite(received, "%h", data); else $fatal(1, "no stop");
         end

@@ -15,7 +15,7 @@ from ledchips.watch_stream import Stream
 from ledchips_sim.watching import Activity, Register
 from ledchips_sim.watching.glow import Glow
 from ledchips_sim.watching.session import Session
-from ledchips_sim.watching.timeline import Stretch
+from ledchips_sim.watching.timeline import CAUSES, Stretch
 
 from .lamps import IN_ASCII, digits, matrix, numbered_lamps
 from .terminal import unescaped
@@ -39,41 +39,40 @@ def show(session: Session, stretches: Iterator[Stretch]) -> None:
         with Live(
             console=console, auto_refresh=False, redirect_stdout=False, redirect_stderr=False
         ) as live:
-            for screen in _screens(session, stretches, is_live=True):
+            for screen in _screens(session, stretches):
                 live.update(screen.drawn(console, screen.recent), refresh=True)
         return
     last = None
     try:
-        for last in _screens(session, stretches, is_live=False):  # noqa: B007
+        for last in _screens(session, stretches):  # noqa: B007
             pass
     finally:
         if last:
             console.print(last.drawn(console, session.glow))
 
 
-def _screens(
-    session: Session, stretches: Iterator[Stretch], *, is_live: bool
-) -> Iterator["_Screen"]:
+def _screens(session: Session, stretches: Iterator[Stretch]) -> Iterator["_Screen"]:
     screen = None
     for stretch in stretches:
         if not screen or stretch.start:
-            screen = _Screen(session, stretch.stream, is_live)
+            screen = _Screen(session, stretch.stream)
         if screen.add(stretch):
             yield screen
 
 
 class _Screen:
-    def __init__(self, session: Session, stream: Stream, is_live: bool) -> None:
-        self._session, self._stream, self._is_live = session, stream, is_live
+    def __init__(self, session: Session, stream: Stream) -> None:
+        self._session, self._stream = session, stream
         self._activities: deque[Activity] = deque(maxlen=_RATE_OVER + 1)
         self._registers: dict[tuple[int, int], int] = {}
-        self.recent = self._gathering = Glow(stream, session.panel)
-        """Since the report of activity before the last."""
+        self.recent = session.latest
+        """Between the last two reports of activity."""
+        self._gathering: Glow | None = None
 
     def add(self, stretch: Stretch) -> bool:
         """Whether there is news to draw."""
-        if self._is_live:
-            self._gathering.add(stretch)
+        latest = self._session.latest
+        self._gathering = self._gathering + latest if self._gathering else latest
         has_news = False
         for event in stretch.others:
             if isinstance(event, Register):
@@ -81,8 +80,8 @@ class _Screen:
             elif isinstance(event, Activity):
                 self._activities.append(event)
                 has_news = True
-        if has_news and (self._gathering.known_ns or self._gathering.missed_ns):
-            self.recent, self._gathering = self._gathering, Glow(self._stream, self._session.panel)
+        if has_news and self._gathering.state_ns.any():
+            self.recent, self._gathering = self._gathering, None
         return has_news
 
     def drawn(self, console: Console, glow: Glow) -> Segments:
@@ -141,8 +140,10 @@ class _Screen:
                 yield f"register {number}: {' '.join(f'{value:04X}' for value in values)}", None
 
     def _losses(self, glow: Glow) -> Iterator[_Text]:
-        whole = glow.known_ns + sum(glow.missed_ns.values())
-        for cause, missed in glow.missed_ns.items():
+        whole = glow.state_ns.sum()
+        for state, cause in CAUSES.items():
+            if not (missed := glow.state_ns[state]):
+                continue
             share = f"{missed / whole:.0%}" if 100 * missed >= whole else "under 1%"
             why = _GAPS[cause].format(shortest=_TICKS_A_PULSE * self._stream.tick_ns)
             yield f"gaps, {share} of the time: {why}", _LOSS

@@ -227,18 +227,20 @@ def test_a_pulled_cable_is_an_error_that_keeps_what_was_seen(tmp_path):
 def test_a_slow_reader_loses_nothing_and_frees_the_port_by_leaving(cable):
     def feed():
         cable.wait_until_opened()
-        cable.send(dimmed(dimmed()).data[:2000])
-        time.sleep(0.3)
-        cable.send(dimmed(dimmed()).data[2000:])
+        data = dimmed(dimmed()).data
+        for first in range(0, len(data), 50):  # more pieces than one batch takes
+            cable.send(data[first : first + 50])
+            time.sleep(0.008)
 
     session.PATIENCE_S = 60
-    threading.Thread(target=feed).start()
+    (feeder := threading.Thread(target=feed)).start()
     times = []
     for event in watch(cable.name, for_ns=0.6e9):
         times.append(event.time_ns)
         time.sleep(2 * (len(times) == 1))
         if event.time_ns > 0.59e9:
             break
+    feeder.join()
     assert times[-1] > 0.59e9
     serial.Serial(cable.name, exclusive=True).close()
 

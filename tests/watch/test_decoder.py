@@ -98,6 +98,16 @@ def test_times_are_right_after_a_loss_that_is_longer_than_a_stamp_can_tell(lost_
     assert of(Outputs, events)[-1] == expected and len(of(Gap, events)) == 1
 
 
+def test_a_frame_whose_time_cannot_be_known_is_dropped():
+    board = Board().show(1, 30)
+    first = len(board.frames)
+    board.wait(2000)
+    board.frames[first:] = [b""] * (len(board.frames) - first)
+    board.show(2, 0.1).frames[-1] += b"\0"
+    events = decoded(board.show(3, 30).data)
+    assert [event.lit for event in of(Outputs, events)] == [0, 1, 3] and of(Gap, events)
+
+
 @pytest.mark.parametrize("ticks", [(1 << 24) - 50_000, (1 << 40) - 50_000])
 def test_time_goes_on_as_the_boards_counters_wrap(ticks):
     board, expected = counting(60, ticks=ticks)

@@ -8,7 +8,7 @@ from reporting import US, Traffic, design_bench
 
 from ledchips import Role
 from ledchips.chips import parts
-from ledchips.watch_stream import NAME_LETTERS
+from ledchips.watch_stream import NAME_LETTERS, Kind
 from ledchips_sim import watch
 from ledchips_sim.stimulus.sequencer import bits_of
 from ledchips_sim.watching import Activity, Gap, Outputs, Register, Start
@@ -173,6 +173,14 @@ def test_the_manuals_rates_are_sustained(report, chain, a_second):
     # The queue would hide a rate that is a little too high, so it must be empty at the end.
     events = report(traffic, until=traffic.end + 400 * US)
     assert len(errors_in_ticks(events, traffic)) == 5000
+
+
+def test_a_full_line_still_rests_after_each_status(tmp_path):
+    bench, traffic = design_bench(tmp_path, "sct2167", 2), steady_changes(2, 29_800, 1000)
+    bench.play(traffic, traffic.end, tmp_path)
+    bursts = map(bytes.fromhex, (tmp_path / "received.txt").read_text().split())
+    status = bench.stream.frame_bytes[Kind.STATUS]
+    assert [burst[-status] & 0x83 for burst in bursts][:3] == [0x80 | Kind.STATUS] * 3
 
 
 def test_words_that_are_latched_again_cost_nothing(report):

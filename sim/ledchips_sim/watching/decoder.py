@@ -87,7 +87,10 @@ class Run:
         # A loss begins just after the last frame that came through.
         so_far = np.append(self._last.times, times)
         line = self._timeline(frames, which, times, so_far[:-1][follows_loss[in_time]] + 1)
-        self._last, end_ns = line.only([-1])._replace(times=so_far[-1:].copy()), int(so_far[-1])
+        self._last, end_ns = (
+            line.only(np.array([-1]))._replace(times=so_far[-1:].copy()),
+            int(so_far[-1]),
+        )
         is_register, is_status = (frames.kinds[which] == k for k in (Kind.REGISTER, Kind.STATUS))
         others: list[Event] = []
         others += self._register_changes(frames, which[is_register], times[is_register])

@@ -1,7 +1,9 @@
 """Adds up how long each output is lit, as lamps or as the LEDs of a panel."""
 
+import copy
 import math
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,13 +15,14 @@ from ledchips.panel.lanes import COLORS
 from ledchips.watch_stream import Stream
 
 from ..models.taps import tapped
-from ..models.track import NOWHERE, Track, unpack
+from ..models.track import NOWHERE, Packed, Track, unpack
 from ..picture.digits import read
 from ..picture.drawing import draw, encode
 from ..picture.light import Floats, Light, Slots, led_places
 from ..picture.scan import last_scan
 from ..picture.view import rows_text
-from .timeline import CAUSES, KNOWN, Stretch
+from ..signals.trace import Times
+from .timeline import KNOWN, NOT_YET, Stretch
 
 LAMPS_A_LINE = 16
 _SLOTS_KEPT = 4096  # of digits: many scans, even where a dimmer cuts each turn up
@@ -41,66 +44,73 @@ def check_panel(panel: Panel) -> None:
         )
 
 
-class Glow:
-    """Time in a gap counts for nothing. Where gaps cut into a scan, its rows are evened out."""
+def check_length(panel: Panel, stream: Stream) -> None:
+    if panel.word_bits > stream.outputs:
+        chain = -(-panel.word_bits // stream.datasheet.width)
+        raise InputError(
+            f"the panel takes {panel.word_bits} outputs, and the bitstream has "
+            f"{stream.outputs}; build it with --chain {chain}"
+        )
 
-    def __init__(self, stream: Stream, panel: Panel | None) -> None:
-        if panel and panel.word_bits > stream.outputs:
-            chain = -(-panel.word_bits // stream.datasheet.width)
-            raise InputError(
-                f"the panel takes {panel.word_bits} outputs, and the bitstream has "
-                f"{stream.outputs}; build it with --chain {chain}"
-            )
-        self.stream, self.panel = stream, panel
-        self.known_ns = 0
-        self.missed_ns: dict[str, int] = {}
-        """By the gaps' cause."""
-        self._lit_ns = np.zeros(stream.outputs)
-        self._light = panel and Light.of(panel)
-        self._recent: Slots | None = None
-        self._end_ns = 0
-        self._long_gap_ns = -math.inf
+
+class Glow:
+    """Of one stretch, and of those that are then added.
+
+    Time in a gap counts for nothing. Where gaps cut into a scan, its rows are evened out.
+    """
+
+    def __init__(self, stretch: Stretch, panel: Panel | None) -> None:
+        self.stream, self.panel = stretch.stream, panel
+        line, lengths = stretch.timeline, stretch.lengths
+        self.state_ns = np.bincount(line.states, lengths, minlength=NOT_YET + 1)
+        """The time in each state."""
+        self._end_ns = stretch.end_ns
+        long_gaps = (line.times + lengths)[line.in_gap & (lengths > _LONG_GAP_NS)]
+        self._long_gap_ns = float(long_gaps[-1]) if len(long_gaps) else -math.inf
         """When the last one ended."""
+        self._lit_ns = np.zeros(self.stream.outputs)
+        self._light: Light | None = None
+        self._recent: Slots | None = None
+        """Of digits, in place of `_light`."""
         self._scan_ns = self._overlap_ns = 0
         """With a row selected, and with several."""
-
-    def add(self, stretch: Stretch) -> None:
-        line, lengths = stretch.timeline, stretch.lengths
-        by_state = np.bincount(line.states, lengths, minlength=max(CAUSES) + 1)
-        self.known_ns += int(by_state[KNOWN])
-        for state, cause in CAUSES.items():
-            if by_state[state]:
-                self.missed_ns[cause] = self.missed_ns.get(cause, 0) + int(by_state[state])
-        self._end_ns = stretch.end_ns
-        is_long_gap = np.isin(line.states, list(CAUSES)) & (lengths > _LONG_GAP_NS)
-        if is_long_gap.any():
-            self._long_gap_ns = int((line.times + lengths)[is_long_gap][-1])
         # Disabled outputs read 0, which is *on* for some panels' bits.
-        shown = np.flatnonzero(line.enabled & (lengths > 0))
-        if not len(shown):
-            return
-        times, lengths, words = line.times[shown], lengths[shown], line.lit[shown]
+        if len(shown := np.flatnonzero(line.enabled & (lengths > 0))):
+            shown = shown[-_SLOTS_KEPT:] if panel and panel.digits else shown
+            self._take(line.times[shown], lengths[shown], line.lit.take(shown, axis=0))
+
+    def _take(self, times: Times, lengths: Times, words: Packed) -> None:
         if not (panel := self.panel):
-            self._lit_ns += lengths.astype(np.float64) @ unpack(words, self.stream.outputs)
+            self._lit_ns = lengths.astype(np.float64) @ unpack(words, self.stream.outputs)
             return
-        rows = np.ones((len(shown), 1), np.uint32)
         taps = {name: tapped(Track(NOWHERE, words), its).values for name, its in panel.taps.items()}
-        slots = Slots(times, lengths, taps.get("columns", words), taps.get("rows", rows))
-        selected = np.bitwise_count(slots.rows).sum(axis=1)
-        if not len((slots := slots.only(selected > 0)).starts):
-            return
-        self._scan_ns += int(slots.lengths.sum())
-        self._overlap_ns += int(lengths[selected > 1].sum())
-        if panel.digits:
-            parts = [self._recent, slots] if self._recent else [slots]
-            self._recent = Slots.joined(parts).only(slice(-_SLOTS_KEPT, None))
-        else:
-            self._light = Light.of(panel, slots) + (self._light or Light.of(panel))
+        rows = taps.get("rows", np.ones((len(times), 1), np.uint32))
+        selected = np.bitwise_count(rows).sum(axis=1)
+        self._scan_ns, self._overlap_ns = (int(lengths[selected > n].sum()) for n in (0, 1))
+        slots = Slots(times, lengths, taps.get("columns", words), rows)
+        if not panel.digits:
+            self._light = Light.of(panel, slots)
+        elif self._scan_ns:
+            self._recent = slots.only(selected > 0)
+
+    def __add__(self, later: "Glow") -> "Glow":
+        both = copy.copy(later)
+        vars(both).pop("_panel_light", None)
+        both.state_ns, both._lit_ns = self.state_ns + later.state_ns, self._lit_ns + later._lit_ns
+        both._long_gap_ns = max(self._long_gap_ns, later._long_gap_ns)
+        both._scan_ns += self._scan_ns
+        both._overlap_ns += self._overlap_ns
+        if self._light:
+            both._light = self._light + later._light if later._light else self._light
+        if self._recent:
+            parts = [self._recent, later._recent] if later._recent else [self._recent]
+            both._recent = Slots.joined(parts).only(slice(-_SLOTS_KEPT, None))
+        return both
 
     @property
     def shares(self) -> Floats:
         """Each output's lit time, as a share of the time. Not with a panel."""
-        return self._lit_ns / max(self.known_ns, 1)
+        return self._lit_ns / max(int(self.state_ns[KNOWN]), 1)
 
     def brightness(self) -> Floats:
         """From 0 to 1, indexed [y, x, colour]. Digits are their last scan, as in replay."""
@@ -108,7 +118,7 @@ class Glow:
             width = min(self.stream.outputs, LAMPS_A_LINE)
             lamps = np.pad(self.shares, (0, -len(self.shares) % width)).reshape(-1, width, 1)
             return lamps * np.array(COLORS["red"], np.float64)
-        return self._panel_light(panel).brightness(panel)
+        return self._panel_light.brightness(panel)
 
     @property
     def _has_holes(self) -> bool:
@@ -116,7 +126,10 @@ class Glow:
         since = self._recent.starts[-1] - _A_WHILE_NS if self._recent else -math.inf
         return bool(self._long_gap_ns > since)
 
-    def _panel_light(self, panel: Panel) -> Light:
+    @cached_property
+    def _panel_light(self) -> Light:
+        panel = self.panel
+        assert panel
         light, recent = self._light or Light.of(panel), self._recent
         if recent and (panel.rows == 1 or not self._has_holes):
             return last_scan(panel, recent, int(recent.starts[-1]))
@@ -128,7 +141,7 @@ class Glow:
     def _unseen_rows(self) -> list[int]:
         if not (self.panel and self._has_holes):
             return []
-        return np.flatnonzero(self._panel_light(self.panel).offered == 0).tolist()
+        return np.flatnonzero(self._panel_light.offered == 0).tolist()
 
     @property
     def notes(self) -> Iterator[str]:

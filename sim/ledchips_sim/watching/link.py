@@ -24,7 +24,7 @@ _BRIDGES = _TWO_INTERFACES, 0x6014, 0x6015  # FT2232, FT232H, FT231X
 _FILE_BYTES = 1 << 16
 _BATCH_S = 0.16
 _PORT_BYTES = 4000  # a terminal driver holds 4,096
-_NAP_S = 0.005  # in which the line brings 1,500 bytes
+_NAP_S = 0.007  # in which the line brings 2,100 bytes
 _PIECES_AT_ONCE, _MOST_PIECES = 64, 2000  # 10 s of the stream
 _WINDOWS_BUFFER_BYTES = 1 << 20
 

@@ -65,8 +65,8 @@ class Placer:
         """Whether something is missing before each frame."""
         breaks: NDArray[np.bool_] = (
             (frames.offsets != np.append(0, frames.ends[:-1]))
-            | (np.diff(sequences, prepend=self._sequence) % (1 << SEQUENCE_BITS) != 1)
-            | (np.diff(stamps, prepend=self._ticks) % _STAMPS > self._near)
+            | (np.diff(sequences, prepend=self._sequence) & (1 << SEQUENCE_BITS) - 1 != 1)
+            | (np.diff(stamps, prepend=self._ticks) & _STAMPS - 1 > self._near)
         )
         breaks[:1] |= self._skipped_last or not self._has_begun
         return breaks
@@ -85,6 +85,8 @@ class Placer:
         no break lies between the frame and an anchor, or if both anchors agree. At the stream's two
         ends, where there is only one, it is trusted if it is near that.
         """
+        if not breaks.any():
+            return self._ticks + np.cumsum(np.diff(stamps, prepend=self._ticks) & _STAMPS - 1)
         anchors = np.append(-1, np.searchsorted(frames.offsets, [s.offset for s in statuses]))
         times = [self._ticks]
         for status in statuses:

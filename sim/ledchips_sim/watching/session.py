@@ -14,7 +14,7 @@ from ledchips.files import StrPath, refuse_to_overwrite, replacing
 from ledchips.panel.load import PanelLike
 
 from .decoder import Decoder
-from .glow import Glow, check_panel
+from .glow import Glow, check_length, check_panel
 from .link import find_port, is_port, read_file, read_port
 from .timeline import Stretch
 
@@ -52,6 +52,8 @@ class Session:
         self._for_ns, self._save = for_ns, save
         self._decoder = Decoder(for_ns)
         self._glow: Glow | None = None
+        self.latest: Glow
+        """Of the last stretch alone."""
 
     @property
     def has_begun(self) -> bool:
@@ -106,9 +108,10 @@ class Session:
             self._refuse(size)
 
     def _added(self, stretch: Stretch) -> Stretch:
-        if stretch.start:
-            self._glow = Glow(stretch.stream, self.panel)
-        self.glow.add(stretch)
+        if stretch.start and self.panel:
+            check_length(self.panel, stretch.stream)
+        self.latest = Glow(stretch, self.panel)
+        self._glow = self.latest if stretch.start else self.glow + self.latest
         return stretch
 
     def _refuse(self, size: int) -> NoReturn:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ledchips.watch_stream import Stream
 
 from ..models.track import Packed, blank
+from ..signals.edges import Indices
 from ..signals.trace import Times
 from .events import Event, Gap, Outputs, Start
 
@@ -41,8 +42,13 @@ class Timeline(NamedTuple):
         whole = cls(*map(np.concatenate, zip(*parts, strict=True)))
         return whole.only(np.argsort(whole.times, kind="stable"))
 
-    def only(self, which: Any) -> "Timeline":
-        return Timeline(*(array[which] for array in self))
+    def only(self, which: Indices) -> "Timeline":
+        return Timeline._make(array.take(which, axis=0) for array in self)
+
+    @property
+    def in_gap(self) -> NDArray[np.bool_]:
+        is_gap: NDArray[np.bool_] = (self.states != KNOWN) & (self.states != NOT_YET)
+        return is_gap
 
     def repeats_lit(self) -> NDArray[np.bool_]:
         """For each entry but the first: whether it and the one before have one known word."""
@@ -73,9 +79,8 @@ class Stretch:
     ) -> Iterator[T]:
         """Something for each event, by time. Changes come in bulk, at up to 33,000 a second."""
         line = self.timeline
-        new, was_in_gap = line.only(slice(1, None)), np.isin(line.states[:-1], list(CAUSES))
-        words = new.only((new.states == KNOWN) & ~line.repeats_lit())
-        gaps = new.only((new.states != KNOWN) & ~was_in_gap)
+        words = line.only(1 + np.flatnonzero((line.states[1:] == KNOWN) & ~line.repeats_lit()))
+        gaps = line.only(1 + np.flatnonzero(line.in_gap[1:] & ~line.in_gap[:-1]))
         causes = map(CAUSES.__getitem__, gaps.states.tolist())
         firsts: list[Event] = [self.start] if self.start else []
         lasts = [*map(Gap, gaps.times.tolist(), causes), *self.others]
