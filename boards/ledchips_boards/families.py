@@ -86,7 +86,7 @@ techmap -map %local_ones t:VCC
 write_json top.syn.json"""
 
 
-# Mapped as one with the reporter, the cores' logic would be let grow as deep as its longest path.
+# Mapped as one with the reporter, the cores' logic could grow as deep as its longest path.
 _APART = "setattr -mod -set keep_hierarchy 1 top.reporter"
 _TOGETHER = "setattr -mod -unset keep_hierarchy; flatten; opt_clean"
 

@@ -74,12 +74,12 @@ def run(arguments: argparse.Namespace) -> int:
             failure = error
         if png:
             session.glow.save_png(png, arguments.scale, arguments.gamma)
-    for path in filter(
-        None, [not isinstance(failure, DiskFullError) and arguments.save, arguments.png]
-    ):
-        note(f"wrote {path}")
-    for text in session.glow.notes if arguments.png and arguments.json else ():
-        note(f"note: {text}")
+    if arguments.save and not isinstance(failure, DiskFullError):
+        note(f"wrote {arguments.save}")
+    if arguments.png:
+        note(f"wrote {arguments.png}")
+        for text in session.glow.notes if arguments.json else ():  # else the screen has them
+            note(f"note: {text}")
     if failure:
         raise failure
     return 0

@@ -149,6 +149,16 @@ def test_one_blank_word_at_the_start_is_no_lack_of_data(tmp_path):
     assert not any(problems(board.wait(2000), tmp_path))
 
 
+def test_one_flash_is_not_never_enabled(tmp_path):
+    board = board_with(rates=without("oe_n"), oe_n=1).wait(1).show(5, 1).show(0, 1, enabled=0)
+    board.rises["oe_n"] = 1
+    assert not any(problems(board.wait(2000), tmp_path))
+
+
+def test_nothing_is_said_before_the_first_counts_have_come(tmp_path):
+    assert problems(board_with().wait(5), tmp_path) == [{}]
+
+
 def test_a_slow_first_word_is_given_time_for_its_latch(tmp_path):
     board = board_with(rates={"clk": 1, "sdi": 1}, clocks=0).wait(400)
     board.rates = SOUND

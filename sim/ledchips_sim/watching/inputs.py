@@ -28,15 +28,15 @@ class Inputs:
         """Its clocks, and whether they are too many to count."""
         self._unsure: deque[int] = deque(maxlen=_LENGTHS_KEPT)
         """From each of the last statuses that followed a latch, its word's clocks."""
-        self._told_ns = 0
+        self._told_ns, self._just_loaded = 0, False
         self._rises = dict(self._edges)
         """Since the problems last heard of them."""
         self.damaged_bytes = 0
 
     def add(self, time_ns: int, status: Mapping[str, int]) -> Iterator[Activity]:
         before, self._before = self._before, status
-        # On joining late, the counts may have wrapped already.
-        are_whole = before or time_ns < self._stream.tick_ns * (1 << self._stream.status_bits - 1)
+        self._just_loaded = time_ns < self._stream.tick_ns * (1 << self._stream.status_bits - 1)
+        are_whole = before or self._just_loaded  # on joining late, the counts may have wrapped
         for name, key in self._counts:
             rises = (status[key] - before.get(key, 0)) % (1 << COUNT_BITS)
             self._rises[name] += rises
@@ -60,7 +60,7 @@ class Inputs:
         self.problems.add(time_ns, self._rises, levels)
         self._told_ns, self._rises = time_ns, dict.fromkeys(self._rises, 0)
         clocks, is_long = self._word or (None, False)
-        problems = self.problems.present(time_ns, final=final)
+        problems = {} if self._just_loaded else self.problems.present(time_ns, final=final)
         if not problems.keys() & {"no_input", "no_clock", "no_latch"}:
             problems |= word_problem(self._stream, clocks, bool(is_long), self._unsure, self._edges)
         clocks = None if is_long else clocks

@@ -37,7 +37,7 @@ class _Absence:
 
 class Problems:
     def __init__(self, stream: Stream) -> None:
-        self._stream, self._datasheet = stream, stream.datasheet
+        self._datasheet = stream.datasheet
         self._roles = {port.name: port.role for port in stream.datasheet.inputs}
         self._absences = {role: _Absence() for role in self._roles.values()}
         self._blank_clocks = _BLANK_WORDS * stream.outputs
@@ -56,32 +56,39 @@ class Problems:
         # One rise and no fall may be only to an idle level, as the controller started.
         pulsed = {role for role, n in counts.items() if n and self._totals[role] > now[role]}
         fell = {role for role, level in self._levels.items() if level > now[role]}
-        moved = (
-            pulsed | fell | {role for role, n in counts.items() if n and role is not Role.ENABLE}
-        )
-        self._has_moved = self._has_moved or bool(moved)
-        # A fall leaves no count, so one before we joined may have come after the last word.
-        may_have_fallen = not self._levels and now.get(Role.ENABLE) == 0
-        self._levels = now
+        rose = {role for role, n in counts.items() if n and role is not Role.ENABLE}
+        moved, is_first = pulsed | fell | rose, not self._levels
+        self._has_moved, self._levels = self._has_moved or bool(moved), now
 
-        works = set(moved)
-        if self._datasheet.family in (Family.TRANSPARENT, Family.TWO_STAGE) and now[Role.LATCH]:
-            works.add(Role.LATCH)
-        if now.get(Role.ENABLE) == 0 and not self._datasheet.second_stage:
-            works.add(Role.ENABLE)
-        if now.get(Role.CLEAR):
-            works.add(Role.CLEAR)
-        if self._absences[Role.DATA].has_worked:  # words may be all zeros for any time
-            works.add(Role.DATA)
+        if self.has_lit and Role.ENABLE in now:
+            self._absences[Role.ENABLE].has_worked = True
         for role, absence in self._absences.items():
-            callers = {Role.DATA, Role.LATCH, Role.CONFIG_CLOCK} if role is Role.CLOCK else None
-            is_called_for = bool(pulsed & (callers or {Role.CLOCK}))
-            is_called_for &= not (role is Role.ENABLE and may_have_fallen)
-            is_called_for &= role is not Role.DATA or self._totals[Role.CLOCK] > self._blank_clocks
-            absence.add(time_ns, works=role in works, is_called_for=is_called_for)
+            works = role in moved or self._works_at_rest(role)
+            is_called_for = self._is_called_for(role, pulsed, is_first)
+            absence.add(time_ns, works=works, is_called_for=is_called_for)
         if (commands := self._datasheet.commands) and commands.ready:
             has_words = pulsed >= {Role.CLOCK, Role.DATA, Role.LATCH}
             self._init.add(time_ns, works=self.has_lit or self.is_set_up, is_called_for=has_words)
+
+    def _works_at_rest(self, role: Role) -> bool:
+        is_high, datasheet = bool(self._levels[role]), self._datasheet
+        if role is Role.LATCH:
+            return is_high and datasheet.family in (Family.TRANSPARENT, Family.TWO_STAGE)
+        if role is Role.ENABLE:
+            return not is_high and not datasheet.second_stage
+        if role is Role.DATA:  # words may be all zeros for any time
+            return self._absences[role].has_worked
+        return role is Role.CLEAR and is_high
+
+    def _is_called_for(self, role: Role, pulsed: set[Role], is_first: bool) -> bool:
+        if role is Role.CLOCK:
+            return bool(pulsed & {Role.DATA, Role.LATCH, Role.CONFIG_CLOCK})
+        if role is Role.DATA and self._totals[Role.CLOCK] <= self._blank_clocks:
+            return False
+        # A fall leaves no count, so one before we joined may have come after the last word.
+        if role is Role.ENABLE and is_first and not self._levels[role]:
+            return False
+        return Role.CLOCK in pulsed
 
     def present(self, time_ns: int, *, final: bool) -> dict[str, str]:
         if not (self._has_moved or self.has_lit):
