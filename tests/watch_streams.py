@@ -5,9 +5,11 @@ It shares no code with the reporter or the decoder.
 
 import os
 import pty
+import signal
 import subprocess
 import sys
 import termios
+import threading
 import time
 import tty
 from contextlib import contextmanager
@@ -128,11 +130,18 @@ def watching(*options, stdout=subprocess.PIPE, **settings):
     cable = Cable()
     command = [sys.executable, "-m", "ledchips_cli", "watch", cable.name, *map(str, options)]
     with subprocess.Popen(
-        command, stdout=stdout, stderr=subprocess.PIPE, text=True, **settings
+        command,
+        stdout=stdout,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL),  # even under nohup
+        **settings,
     ) as process:
+        (watchdog := threading.Timer(120, process.kill)).start()  # so that no test hangs
         try:
             cable.wait_until_opened()
             yield process, cable
         finally:
+            watchdog.cancel()
             process.kill()
             cable.pull()

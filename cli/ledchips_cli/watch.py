@@ -88,9 +88,10 @@ def run(arguments: argparse.Namespace) -> int:
 @contextmanager
 def _stopping_on_a_signal(session: "Session") -> Iterator[None]:
     """Ctrl-C is the usual end of a live watch, and no failure. A second one does not wait."""
-    names = ("SIGINT", "SIGTERM", "SIGHUP") if session.is_live else ()
-    numbers = (getattr(signal, name) for name in names if hasattr(signal, name))
-    handlers = {n: handler for n in numbers if (handler := signal.getsignal(n)) != signal.SIG_IGN}
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # no nohup
+        numbers.append(signal.SIGHUP)
+    handlers = {number: signal.getsignal(number) for number in numbers if session.is_live}
 
     def stop(number: int, _: object) -> None:
         if not session.has_begun or (session.is_stopped and number == signal.SIGINT):

@@ -5,6 +5,7 @@ import re
 import shutil
 import signal
 import subprocess
+import time
 from importlib.resources import files
 from itertools import pairwise
 
@@ -202,8 +203,8 @@ def test_ctrl_c_keeps_what_was_seen(scan, tmp_path):
     with watching("--json", "--save", tmp_path / "s.bin", "--png", tmp_path / "s.png") as ends:
         process, cable = ends
         cable.send(data)
-        while f'"{expected[-1][1]:04X}"' not in process.stdout.readline():
-            pass
+        assert any(f'"{expected[-1][1]:04X}"' in line for line in process.stdout)
+        time.sleep(0.5)  # for the statuses after it
         process.send_signal(signal.SIGINT)
         assert process.wait(60) == 0
     assert (tmp_path / "s.bin").read_bytes() == data and (tmp_path / "s.png").exists()
