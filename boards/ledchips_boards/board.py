@@ -46,11 +46,11 @@ class SerialPort:
     oscillator_hz: int
     """A whole number of kHz, from 12 MHz to 65 MHz."""
     most_outputs: int
-    """The longest chain that fits beside the reporter, whichever the chip."""
+    """How many outputs a watched chain may have."""
     most_register_bits: int | None = None
-    """In all the chips of a chain, where that is a tighter limit."""
+    """How many register bits its chips may have in all, where that is a tighter limit."""
     on_clock_pin: bool = False
-    """Whether to leave the oscillator to its pin's own route, on an FPGA that has few others."""
+    """Whether the oscillator's pin reaches a global clock net by itself, and so gets no buffer."""
     cautions: tuple[str, ...] = ()
     """What the user must do before the port works."""
 

@@ -13,7 +13,7 @@ from ledchips.truth import Expect, truth_tables
 
 from .graph import Graph
 from .platforms import Target
-from .signoff import Check
+from .signoff import Check, nanoseconds
 from .ties import Ties
 from .wiring import clock_roles
 
@@ -153,4 +153,4 @@ def oscillator_check(graph: Graph, hertz: float) -> Check:
         for node, (setup, _) in flop.inputs.items()
         if node in arrivals
     )
-    return Check("oscillator_period", round(slowest) / 1000, max_ns=round(1e9 / hertz, 3))
+    return Check("oscillator_period", nanoseconds(slowest), max_ns=round(1e9 / hertz, 3))

@@ -92,6 +92,10 @@ class Stream:
         """How many are reported, from the nearest chip's first. Row switches all hold one value."""
         return self.registers_a_chip * (1 if self.datasheet.register else self.chain)
 
+    @cached_property
+    def register_bits(self) -> int:
+        return self.registers * self.register_width
+
     def body(self, kind: Kind) -> Fields:
         """The fields after the header, and after a status's identity."""
         if kind is Kind.OUTPUTS:

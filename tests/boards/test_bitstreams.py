@@ -13,6 +13,7 @@ from amaranth_boards.icestick import ICEStickPlatform
 from apycula import attrids, bslib, chipdb
 from apycula.gowin_unpack import parse_attrvals
 from icetime import database_folder
+from unpacking import ice40_asc, ice40_verilog
 from wrong_cores import WRONG_CORES
 
 import ledchips_sim
@@ -32,17 +33,9 @@ def pins_of(report):
     return json.loads((report.folder / "report.json").read_text())["pins"]
 
 
-def ice40_asc(report, folder):
-    shutil.copy(report.bitstream, folder / "chip.bin")
-    run_packaged(["iceunpack", "chip.bin", "chip.asc"], folder)
-    return folder / "chip.asc"
-
-
 def unpack_ice40(report, folder):
     """The finished .bin. Each unpacker writes `chip.v`, and gives each package pin's port."""
-    package = report.board.fpga.partition("-")[2].lower()
-    command = ["icebox_vlog", "-l", "-s", "-n", "chip", "-d", package, ice40_asc(report, folder)]
-    (folder / "chip.v").write_bytes(subprocess.run(command, capture_output=True, check=True).stdout)
+    (folder / "chip.v").write_text(ice40_verilog(report, folder))
     return {
         pin: f"pin_{pin}" for pin in (*pins_of(report).values(), *(t.package for t in report.ties))
     }

@@ -2,15 +2,14 @@
 
 import json
 import re
-import shutil
 import signal
-import subprocess
 import time
 from importlib.resources import files
 from itertools import pairwise
 
 import pytest
 from reporting import ICE40_CELLS, US, Traffic, bitstream_bench
+from unpacking import ice40_verilog
 from watch_streams import watching
 
 from ledchips import Role
@@ -25,11 +24,7 @@ ICE40_TOOLS = pytest.mark.needs("icebox_vlog")
 
 def ice40_bench(report, folder):
     """Of the finished .bin."""
-    shutil.copy(report.bitstream, folder / "chip.bin")
-    run_packaged(["iceunpack", "chip.bin", "chip.asc"], folder)
-    package = report.board.fpga.partition("-")[2].lower()
-    command = ["icebox_vlog", "-l", "-s", "-n", "chip", "-d", package, folder / "chip.asc"]
-    verilog = subprocess.run(command, capture_output=True, check=True, text=True).stdout
+    verilog = ice40_verilog(report, folder)
     # It declares the ports twice, which Verilator takes only in the older style.
     ports = re.search(r"module chip \((.*)\);", verilog)
     names = re.sub(r"(in|out)(put|out) ", "", ports[1])

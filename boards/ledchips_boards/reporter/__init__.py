@@ -1,5 +1,5 @@
 """The logic that `--watch` adds beside the cores, and its sign-off.
 
-`recorder` queues what `sampler` and `registers` see, `counters` follow the inputs, and `design`
-sends both through `transmitter`.
+`sampler`, `registers` and `counters` follow the cores. `recorder` decides when what they see joins
+the `queue`, and `transmitter` sends it. `design` joins these; `port` and `timing` check a build.
 """

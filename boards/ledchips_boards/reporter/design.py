@@ -28,8 +28,9 @@ class Reporter(wiring.Component):
 
     def __init__(self, stream: Stream, pins: Mapping[Role, Value], ram_parts: int = 1) -> None:
         self._stream, self._pins, self._ram_parts = stream, pins, ram_parts
-        registers = stream.registers * stream.register_width
-        super().__init__({"lit": In(stream.outputs), "registers": In(registers), "line": Out(1)})
+        super().__init__(
+            {"lit": In(stream.outputs), "registers": In(stream.register_bits), "line": Out(1)}
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -27,7 +27,7 @@ def watch_port(board: Board, datasheet: Datasheet, chain: int) -> SerialPort:
 def longest_chain(port: SerialPort, datasheet: Datasheet) -> int:
     most, chip = port.most_outputs // datasheet.width, Stream(datasheet, 1, port.oscillator_hz)
     if port.most_register_bits and chip.registers:
-        return min(most, port.most_register_bits // (chip.registers * chip.register_width))
+        return min(most, port.most_register_bits // chip.register_bits)
     return most
 
 

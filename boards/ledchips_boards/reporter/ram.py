@@ -10,10 +10,10 @@ from amaranth.utils import exact_log2
 class BlockRam(wiring.Component):
     """`read` is what was in `read_row` a tick ago. It is undefined if that row was being written.
 
-    Amaranth's FIFOs and clocked read ports define that case, which costs an iCE40 a cell a bit.
+    Amaranth's FIFOs and clocked read ports define that case, which an iCE40's RAM does not.
 
-    With several `parts`, a read gives only every so-manyth bit, from the one that `read_part`
-    names. The RAM then does most of the work of a multiplexer.
+    With 8 `parts`, a read gives only every 8th bit, from the one that `read_part` names. The RAM
+    then does most of the work of a multiplexer.
     """
 
     def __init__(self, width: int, row_bits: int, parts: int = 1) -> None:

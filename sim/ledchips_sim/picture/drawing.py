@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledchips import InputError
+from ledchips.files import StrPath, check_extension, replacing
 
 from .light import Floats
 
@@ -59,6 +60,13 @@ def draw(pixels: Pixels, scale: int, frames: int = 1, *, digits: bool = False) -
         outside = np.hypot(*np.meshgrid(offsets, offsets)) > scale * 0.46
         image[np.tile(outside, (height, width))] = BOARD_GREY
     return Image.fromarray(image)
+
+
+def write_png(path: StrPath, pixels: Pixels, scale: int, *, digits: bool) -> None:
+    check_extension(path, "PNG")
+    image = draw(pixels, scale, digits=digits)
+    with replacing(path) as scratch:
+        image.save(scratch, "PNG")
 
 
 def _segment_map(scale: int) -> NDArray[np.intp]:

@@ -10,7 +10,7 @@ from ledchips.files import StrPath, check_extension, replacing
 from ledchips.panel import Panel
 
 from .digits import read
-from .drawing import Pixels, draw, encode, paletted
+from .drawing import Pixels, draw, encode, paletted, write_png
 from .exposure import Exposure
 from .light import Floats, Light, arranged
 
@@ -109,10 +109,7 @@ class View:
 
     def save_png(self, path: StrPath, *, scale: int = 8, gamma: float = 1) -> None:
         """Each LED is `scale` pixels wide, and round from a scale of 4. A segment is so thick."""
-        check_extension(path, "PNG")
-        image = draw(self.pixels(gamma=gamma), scale, digits=self.panel.digits)
-        with replacing(path) as scratch:
-            image.save(scratch, "PNG")
+        write_png(path, self.pixels(gamma=gamma), scale, digits=self.panel.digits)
 
     def save_gif(self, path: StrPath, *, scale: int = 8, gamma: float = 1) -> None:
         """Each picture adds up whole frames; a short capture plays in slow motion."""

@@ -15,7 +15,8 @@ from .inputs import Inputs
 from .placing import MOST_WAITING_BYTES, Placer
 from .timeline import DAMAGE, KNOWN, NOT_YET, OVERFLOW, TOO_FAST, Stretch, Timeline
 
-_WRAP_ROOM_TICKS = 1 << 28  # a time that goes back has only wrapped, if that makes it this near
+# A time that goes back means a reload, unless so few ticks would take it past the counter's wrap.
+_WRAP_ROOM_TICKS = 1 << 28
 
 
 class Decoder:
@@ -87,10 +88,8 @@ class Run:
         # A loss begins just after the last frame that came through.
         so_far = np.append(self._last.times, times)
         line = self._timeline(frames, which, times, so_far[:-1][follows_loss[in_time]] + 1)
-        self._last, end_ns = (
-            line.only(np.array([-1]))._replace(times=so_far[-1:].copy()),
-            int(so_far[-1]),
-        )
+        end_ns = int(so_far[-1])
+        self._last = line.only(np.array([-1]))._replace(times=np.array([end_ns], np.int64))
         is_register, is_status = (frames.kinds[which] == k for k in (Kind.REGISTER, Kind.STATUS))
         others: list[Event] = []
         others += self._register_changes(frames, which[is_register], times[is_register])

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledchips import InputError
-from ledchips.files import StrPath, check_extension, replacing
+from ledchips.files import StrPath
 from ledchips.panel import Panel
 from ledchips.panel.lanes import COLORS
 from ledchips.watch_stream import Stream
@@ -17,7 +17,7 @@ from ledchips.watch_stream import Stream
 from ..models.taps import tapped
 from ..models.track import NOWHERE, Packed, Track, unpack
 from ..picture.digits import read
-from ..picture.drawing import draw, encode
+from ..picture.drawing import encode, write_png
 from ..picture.light import Floats, Light, Slots, led_places
 from ..picture.scan import last_scan
 from ..picture.view import rows_text
@@ -44,7 +44,7 @@ def check_panel(panel: Panel) -> None:
         )
 
 
-def check_length(panel: Panel, stream: Stream) -> None:
+def check_panel_fits(panel: Panel, stream: Stream) -> None:
     if panel.word_bits > stream.outputs:
         chain = -(-panel.word_bits // stream.datasheet.width)
         raise InputError(
@@ -107,16 +107,12 @@ class Glow:
             both._recent = Slots.joined(parts).only(slice(-_SLOTS_KEPT, None))
         return both
 
-    @property
-    def shares(self) -> Floats:
-        """Each output's lit time, as a share of the time. Not with a panel."""
-        return self._lit_ns / max(int(self.state_ns[KNOWN]), 1)
-
     def brightness(self) -> Floats:
         """From 0 to 1, indexed [y, x, colour]. Digits are their last scan, as in replay."""
         if not (panel := self.panel):
             width = min(self.stream.outputs, LAMPS_A_LINE)
-            lamps = np.pad(self.shares, (0, -len(self.shares) % width)).reshape(-1, width, 1)
+            shares = self._lit_ns / max(int(self.state_ns[KNOWN]), 1)
+            lamps = np.pad(shares, (0, -len(shares) % width)).reshape(-1, width, 1)
             return lamps * np.array(COLORS["red"], np.float64)
         return self._panel_light.brightness(panel)
 
@@ -159,11 +155,8 @@ class Glow:
                 yield f"dark for {dark_ns / 1e9:.1f} s: this is the digits' last scan"
 
     def save_png(self, path: StrPath, scale: int, gamma: float) -> None:
-        check_extension(path, "PNG")
         digits = bool(self.panel and self.panel.digits)
-        image = draw(encode(self.brightness(), gamma), scale, digits=digits)
-        with replacing(path) as scratch:
-            image.save(scratch, "PNG")
+        write_png(path, encode(self.brightness(), gamma), scale, digits=digits)
 
     @property
     def text(self) -> str | None:

@@ -26,7 +26,7 @@ class Inputs:
         self._edges = dict.fromkeys(names, 0)
         self._word: tuple[int, int] | None = None
         """Its clocks, and whether they are too many to count."""
-        self._unsure: deque[int] = deque(maxlen=_LENGTHS_KEPT)
+        self._lengths: deque[int] = deque(maxlen=_LENGTHS_KEPT)
         """From each of the last statuses that followed a latch, its word's clocks."""
         self._told_ns, self._just_loaded = 0, False
         self._rises = dict(self._edges)
@@ -45,23 +45,30 @@ class Inputs:
         # A latch may tear a status's copy of the word's clocks, but not two alike.
         word = status.get("word_clocks", 0), status.get("word_is_long", 0)
         if any(word) and word == (before.get("word_clocks"), before.get("word_is_long")):
-            if list(self._unsure)[-_RUN_OF_A_NEW_LENGTH:] == [word[0]] * _RUN_OF_A_NEW_LENGTH:
-                self._unsure = deque([word[0]] * _RUN_OF_A_NEW_LENGTH, _LENGTHS_KEPT)
+            if list(self._lengths)[-_RUN_OF_A_NEW_LENGTH:] == [word[0]] * _RUN_OF_A_NEW_LENGTH:
+                self._lengths = deque([word[0]] * _RUN_OF_A_NEW_LENGTH, _LENGTHS_KEPT)
             self._word = word
         if self._latch_key and status[self._latch_key] != before.get(self._latch_key):
-            self._unsure.append(0 if word[1] else word[0])
+            self._lengths.append(0 if word[1] else word[0])
         if not before:
-            self.activity(time_ns)  # which tells the problems of all that came before
+            self._tell_problems(time_ns)  # of all that came before we joined
         elif time_ns - self._told_ns >= ACTIVITY_NS:
             yield self.activity(time_ns)
 
-    def activity(self, time_ns: int, *, final: bool = False) -> Activity:
+    def _tell_problems(self, time_ns: int) -> dict[str, int]:
+        """Pass on the rises since the last call. Gives the inputs' levels."""
         levels = {name: self._before[f"{name}_level"] for name in self._edges}
         self.problems.add(time_ns, self._rises, levels)
         self._told_ns, self._rises = time_ns, dict.fromkeys(self._rises, 0)
+        return levels
+
+    def activity(self, time_ns: int, *, final: bool = False) -> Activity:
+        levels = self._tell_problems(time_ns)
         clocks, is_long = self._word or (None, False)
         problems = {} if self._just_loaded else self.problems.present(time_ns, final=final)
         if not problems.keys() & {"no_input", "no_clock", "no_latch"}:
-            problems |= word_problem(self._stream, clocks, bool(is_long), self._unsure, self._edges)
+            problems |= word_problem(
+                self._stream, clocks, bool(is_long), self._lengths, self._edges
+            )
         clocks = None if is_long else clocks
         return Activity(time_ns, dict(self._edges), levels, clocks, self.damaged_bytes, problems)

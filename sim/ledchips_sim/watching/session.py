@@ -14,7 +14,7 @@ from ledchips.files import StrPath, refuse_to_overwrite, replacing
 from ledchips.panel.load import PanelLike
 
 from .decoder import Decoder
-from .glow import Glow, check_length, check_panel
+from .glow import Glow, check_panel, check_panel_fits
 from .link import find_port, is_port, read_file, read_port
 from .timeline import Stretch
 
@@ -96,7 +96,8 @@ class Session:
                     ends_at = min(ends_at, now + self._for_ns / 1e9 + _LAG_S)
                 yield stretch
             # The computer's clock ends only a wait, so that a slow reader loses nothing.
-            if decoder.is_done or heard_at < now > ends_at:
+            is_waiting = heard_at < now
+            if decoder.is_done or (is_waiting and now > ends_at):
                 break
             is_silent = self.is_live and now - heard_at > PATIENCE_S
             if not decoder.run and (is_silent or size > _MOST_BYTES_BEFORE_A_STATUS):
@@ -109,7 +110,7 @@ class Session:
 
     def _added(self, stretch: Stretch) -> Stretch:
         if stretch.start and self.panel:
-            check_length(self.panel, stretch.stream)
+            check_panel_fits(self.panel, stretch.stream)
         self.latest = Glow(stretch, self.panel)
         self._glow = self.latest if stretch.start else self.glow + self.latest
         return stretch
