@@ -2,13 +2,13 @@
 
 import argparse
 
-from ledchips.chips import founding_parts, relatives
+from ledchips.chips import founding_parts, frame_memory_parts, relatives
 
 from .common import PANEL_HELP, print_table
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--names", action="store_true", help="only the chips' names, one a line")
+    parser.add_argument("--names", action="store_true", help="only the chips that can be built, one a line")
     parser.add_argument("--founding", action="store_true", help="leave out the relatives")
 
 
@@ -19,6 +19,9 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.names:
         print("\n".join(part.name.lower() for group in groups.values() for part in group))
         return 0
+
+    if not arguments.founding:
+        groups["Chips that keep a frame (for replay, demo and the monitors)"] = frame_memory_parts()
 
     from ledchips_boards import BOARDS, UNCHECKED_BOARDS
 

@@ -75,6 +75,7 @@ def operating_point(
     drive = datasheet.drive
     if drive is None:
         lack = "we have no datasheet for it" if datasheet.limits_from else "the load alone sets it"
+        lack = "only its protocol is modelled" if datasheet.frame_memory else lack
         raise InputError(f"cannot work out {datasheet.name}'s current or heat: {lack}")
     if (rext_ohms is None) == (current_ma is None):
         raise InputError("give a resistor or a current, and not both")

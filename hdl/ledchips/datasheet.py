@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Literal, Self
 
+from .frame_memory import FrameMemory
+
 __all__ = [
     "Commands",
     "CurrentSource",
@@ -12,6 +14,7 @@ __all__ = [
     "Edge",
     "Event",
     "Family",
+    "FrameMemory",
     "Interval",
     "Limit",
     "Package",
@@ -32,6 +35,8 @@ class Family(Enum):
     TWO_STAGE = "two_stage"
     COMMAND = "command"
     ROW_SWITCH = "row_switch"
+    FRAME_MEMORY = "frame_memory"
+    """It has a model alone."""
 
     @property
     def drives_columns(self) -> bool:
@@ -59,6 +64,7 @@ _LATCHES = {
     Family.TWO_STAGE: "transparent while high, holds while low",
     Family.COMMAND: "its fall is a command, chosen by the clocks while it was high",
 }
+_LATCHES[Family.FRAME_MEMORY] = _LATCHES[Family.COMMAND]
 _INPUT_ROLES = (Role.CLOCK, Role.DATA, Role.LATCH, Role.ENABLE, Role.CONFIG_CLOCK, Role.CLEAR)
 
 
@@ -301,6 +307,7 @@ class Datasheet:
     """Whether the datasheet suggests an RC filter on the clock, which slows its edges."""
     absolute_max_ma: float | None = None
     """An output's absolute maximum, for a part whose recommended range is unknown."""
+    frame_memory: FrameMemory | None = None
 
     @property
     def module(self) -> str:
@@ -341,6 +348,8 @@ class Datasheet:
         """What a port does, in a few words."""
         if port.role is Role.LATCH:
             return _LATCHES[self.family]
+        if port.role is Role.ENABLE and self.frame_memory:
+            return "its rises take the chip from line to line"
         if port.role is Role.ENABLE and self.second_stage:
             return f"{port.role.value}; its fall shows the latched word"
         if port.role is Role.CONFIG and self.commands and len(self.commands.writes) > 1:

@@ -38,6 +38,14 @@ def parse_seconds(text: str) -> float:
     return _parse(text, "", scales, "a time; write it like 5s, 200ms or 10min")
 
 
+def parse_word(text: str) -> int:
+    """In hexadecimal if it starts with 0x or has a letter, and otherwise in decimal."""
+    bare = text.strip().lower()
+    if not re.fullmatch(r"(0x)?[0-9a-f]{1,12}", bare):
+        raise InputError(f"{text[:40]!r} is not a word; write it like 0x1FFF or 8191")
+    return int(bare, 10 if bare.isdigit() else 16)
+
+
 def _signed(text: str) -> tuple[int, str]:
     return (-1, text.strip()[1:]) if text.strip()[:1] in ("-", "−") else (1, text)
 

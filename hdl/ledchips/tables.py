@@ -6,6 +6,7 @@ from itertools import zip_longest
 
 from . import intervals
 from .datasheet import ADVISED_COLORS, CurrentSource, Datasheet, Delay, Event, Limit, Port, Role
+from .frame_memory import KEY_CLOSES, KEY_OPENS, Bits, FrameMemory
 from .truth import truth_tables
 
 
@@ -18,24 +19,28 @@ class Table:
 
 
 def tables(datasheet: Datasheet) -> list[Table]:
+    ports = Table(
+        "Ports",
+        ("port", "pin name", "direction", "function"),
+        [_port_row(datasheet, port) for port in datasheet.ports],
+    )
+    limits = Table(
+        "Limits",
+        ("rule", "from", "until", "error under", "warning under"),
+        [_limit_row(datasheet, limit) for limit in datasheet.limits],
+        datasheet.borrowing,
+    )
+    if datasheet.frame_memory:
+        return [ports, *_protocol(datasheet.frame_memory), *[limits] * bool(limits.rows)]
     return [
-        Table(
-            "Ports",
-            ("port", "pin name", "direction", "function"),
-            [_port_row(datasheet, port) for port in datasheet.ports],
-        ),
+        ports,
         *_pinout(datasheet),
         *(
             Table(table.title, table.columns, [row.cells for row in table.rows])
             for table in truth_tables(datasheet)
         ),
         *_start_up(datasheet),
-        Table(
-            "Limits",
-            ("rule", "from", "until", "error under", "warning under"),
-            [_limit_row(datasheet, limit) for limit in datasheet.limits],
-            datasheet.borrowing,
-        ),
+        limits,
         _delays(datasheet),
         Table("Electrical", ("what", "the datasheet gives"), list(_electrical_rows(datasheet))),
     ]
@@ -78,6 +83,35 @@ def _start_up(datasheet: Datasheet) -> list[Table]:
             words = list(map("{} for {}".format, words, ADVISED_COLORS))
         rows.append((str(number), str(write.length), ", ".join(words)))
     return [Table("Start-up", ("register", "length", "advised word"), rows)]
+
+
+def _protocol(memory: FrameMemory) -> list[Table]:
+    def bits(field: Bits) -> str:
+        register = f"0x{field.register:02X}" if memory.addressed else field.register
+        which = f"s {field.lowest + field.width - 1} to" * (field.width > 1)
+        return f"register {register}, bit{which} {field.lowest}"
+
+    registers = "addressed by the word's high byte" if memory.addressed else "one length each"
+    if memory.has_key:
+        registers += "; a write counts after {:04X} {:04X}, until {:04X} {:04X}".format(
+            *KEY_OPENS, *KEY_CLOSES
+        )
+    pulses = " or ".join(str(mode.count) for mode in memory.line_pulses)
+    facts: list[tuple[str, ...]] = [
+        ("registers", registers),
+        ("lines less one", bits(memory.last_line)),
+        ("pulses a line", pulses + (f", by {bits(memory.mode)}" if memory.mode else "")),
+        ("white", f"0x{memory.white:04X}"),
+    ]
+    if memory.also_sold_as:
+        facts.append(("also taken for", " ".join(memory.also_sold_as)))
+    commands: list[tuple[str, ...]] = [
+        (str(length), name) for length, name in sorted(memory.commands.items())
+    ]
+    return [
+        Table("Commands", ("clocks under the latch", "command"), commands),
+        Table("Frame memory", ("what", "we take it to be"), facts),
+    ]
 
 
 def _limit_row(datasheet: Datasheet, limit: Limit) -> tuple[str, ...]:

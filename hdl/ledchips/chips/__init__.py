@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..datasheet import Datasheet, Family
 from ..errors import InputError, unknown_name
+from . import _frame_memory
 
 if TYPE_CHECKING:
     from ..core import Core
@@ -41,7 +42,7 @@ _FOUNDING = ("dn8665s", "tb62708n", "sct2167", "icnd2019")
 
 @cache
 def parts() -> tuple[Datasheet, ...]:
-    """Every part: the founding four, then their relatives."""
+    """Every part that has a core: the four main chips, then their relatives."""
     files = (name for folder in __path__ for name in os.listdir(folder))  # noqa: PTH208
     stems = sorted(name[:-3] for name in files if re.fullmatch(r"[a-z]\w*\.py", name))
     modules = (
@@ -62,6 +63,10 @@ def relatives() -> tuple[Datasheet, ...]:
     return tuple(sorted(others, key=lambda part: (list(Family).index(part.family), part.name)))
 
 
+def frame_memory_parts() -> tuple[Datasheet, ...]:
+    return _frame_memory.DATASHEETS
+
+
 def class_names() -> list[str]:
     return [part.module.upper() for part in parts()]
 
@@ -76,10 +81,14 @@ def find_part(chip: ChipLike) -> Datasheet:
     by_name = {part.name: part for part in parts()}
     by_name |= {part.module.upper(): part for part in parts()}
     by_name |= {package.part_number: part for part in parts() for package in part.packages}
+    for part in frame_memory_parts():
+        assert part.frame_memory
+        by_name |= dict.fromkeys((part.name, *part.frame_memory.also_sold_as), part)
     try:
         return {_plain(name): part for name, part in by_name.items()}[_plain(chip)]
     except KeyError:
-        raise unknown_name("chip", chip, (part.name for part in parts())) from None
+        names = (part.name for part in (*parts(), *frame_memory_parts()))
+        raise unknown_name("chip", chip, names) from None
 
 
 def _plain(name: str) -> str:
@@ -91,6 +100,11 @@ def find_chip(chip: ChipLike) -> "type[Core]":
     from ..families import core_of
 
     datasheet = find_part(chip)
+    if datasheet.frame_memory:
+        raise InputError(
+            f"{datasheet.name} does its own PWM, and how it spreads the on-time is not published, "
+            "so no core could stand in for it; it is modelled for replay, demo and the monitors"
+        )
     return chip if isinstance(chip, type) else core_of(datasheet)
 
 

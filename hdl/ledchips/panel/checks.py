@@ -4,11 +4,12 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from ..errors import InputError, unknown_name
+from ..frame_memory import FULL_SCALE
 from .geometry import MAX_SIDE
 from .lanes import check_digits, check_map
 from .layout import Layout
 from .rows import LINES, RowScheme
-from .values import counted
+from .values import counted, whole
 
 if TYPE_CHECKING:
     from .description import Panel
@@ -18,13 +19,29 @@ MAX_ROWS = 128
 MAX_CHIPS = 1024
 
 
+def check_white(white: int | None) -> int | None:
+    if white is not None and not 1 <= (white := whole("white", white)) <= FULL_SCALE:
+        raise InputError(f"white is a word from 1 to 0x{FULL_SCALE:X}, not {white}")
+    return white
+
+
 def check_chips(panel: "Panel") -> None:
     kinds, rows = panel.column_kinds, panel.row_part
     for part in kinds:
         if not part.family.drives_columns:
             raise InputError(f"{part.name} switches rows, not columns")
-        if part.commands and len(kinds) > 1:
+        if (part.commands or part.frame_memory) and len(kinds) > 1:
             raise InputError(f"{part.name} takes commands, so its chain can have no other part")
+        if part.frame_memory and panel.is_mapped:
+            raise InputError(
+                f"{part.name} keeps a frame, so it takes no bits, select or digits; "
+                "name a HUB75 panel, or another chip"
+            )
+        if panel.white and not part.frame_memory:
+            raise InputError(
+                f"white is for chips that keep a frame, and {part.name} does not; "
+                "name such a chip, or drop it"
+            )
     if rows and rows.family.drives_columns:
         raise InputError(f"{rows.name} drives columns, not rows")
     if rows and panel.row_scheme is not RowScheme.BINARY:

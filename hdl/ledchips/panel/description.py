@@ -32,7 +32,10 @@ CLEAR_PORT = "srclr_n"
 
 
 class _Chip:
-    """A field that takes any way of naming a chip and gives its class, made only when read."""
+    """A field that takes any way of naming a chip and gives its class, made only when read.
+
+    A part that has no core reads back as its datasheet.
+    """
 
     def __init__(self, *, optional: bool = False) -> None:
         self._optional = optional
@@ -43,11 +46,13 @@ class _Chip:
     def __set__(self, panel: object, chip: ChipLike | Sequence[ChipLike] | None) -> None:
         vars(panel)[self._name] = chip
 
-    def __get__(self, panel: object, _: type) -> "type[Core] | None":
+    def __get__(self, panel: object, _: type) -> "type[Core] | Datasheet | None":
         if panel is None and not self._optional:
             raise AttributeError(self._name)  # which tells `dataclass` that there is no default
         chip = None if panel is None else vars(panel)[self._name]
-        return None if chip is None else find_chip(chip[0] if isinstance(chip, tuple) else chip)
+        if chip is None or (isinstance(chip, Datasheet) and chip.frame_memory):
+            return chip
+        return find_chip(chip[0] if isinstance(chip, tuple) else chip)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -63,7 +68,8 @@ class Panel:
     The first bit shifted into a lane, or the first of its `bits`, ends up leftmost; with `mirror`,
     rightmost; or else where `fold` and `wall` put it. With `digits`, each 8 of a lane's `bits` are
     a seven-segment digit for each row. The inputs named in `invert` pass an inverter on their way
-    in. `limits` replace the chips' own, by rule and in nanoseconds.
+    in. `limits` replace the chips' own, by rule and in nanoseconds. `white` replaces the word that
+    lights an LED fully, on chips that keep a frame.
     """
 
     column_chip: _Chip = _Chip()
@@ -81,6 +87,7 @@ class Panel:
     select: BitsLike = ()
     select_on: int = 1
     digits: bool = False
+    white: int | None = None
 
     def __post_init__(self) -> None:
         self._tidy()
@@ -126,6 +133,7 @@ class Panel:
             select=parse_bits("select", self.select),
             select_on=check_on("select_on", self.select_on),
             digits=bool(self.digits),
+            white=checks.check_white(self.white),
         )
 
     def but(self, **changes: Any) -> Self:
@@ -150,7 +158,8 @@ class Panel:
 
     def with_chip(self, chip: ChipLike) -> Self:
         """The same LEDs behind another column chip."""
-        return self.refitted(self.lane_width, column_chip=chip)
+        white = self.white if find_part(chip).frame_memory else None
+        return self.refitted(self.lane_width, column_chip=chip, white=white)
 
     def with_rows(self, rows: ChipLike) -> Self:
         """The same LEDs behind another row scheme or row chip."""

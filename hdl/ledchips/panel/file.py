@@ -42,6 +42,7 @@ _OPTIONAL: _Keys = {
     "select": (str, list),
     "select_on": (int,),
     "digits": (bool,),
+    "white": (int,),
 }
 _LANE: _Keys = {"color": (str,), "x": (int,), "y": (int,), "bits": (str, list), "on": (int,)}
 _STANDS_IN = {"column_chip": ("chips",), "rows": ("select", "digits")}
@@ -196,6 +197,8 @@ def panel_to_toml(panel: Panel) -> str:
         lines += [_line("rows", panel.rows, "scan rows"), _line("row_chip", rows)]
     flags = "digits", "mirror", "invert"
     lines += [_line(key, getattr(panel, key)) for key in flags if getattr(panel, key)]
+    if panel.white:
+        lines.append(f"white = 0x{panel.white:04X}  # the word that lights an LED fully")
     lines += ["lanes = ["]
     for lane in panel.lanes:
         keys = {"port": lane.port, "color": lane.color, "x": lane.x, "y": lane.y}

@@ -25,6 +25,8 @@ NAME_STARTS = "hub75", "p10", "matrix", "digits"
 DATA_PORT = "sdi"
 """Of a display on one chain."""
 
+_HUB75 = re.compile(r"hub75-(\d{1,9})[x×](\d{1,9})(?:-(\w+))?")
+
 
 def find_panel(
     panel: PanelLike,
@@ -32,16 +34,18 @@ def find_panel(
     chip: ChipLike | None = None,
     fold: FoldLike | None = None,
     rows: ChipLike | None = None,
+    white: int | None = None,
 ) -> Panel:
     """A panel from itself, a TOML file, or a name like `hub75-64x32`, `matrix-8x8` or `digits-4`.
 
     It keeps its size, but takes any column `chip`, known `fold`, and row scheme or chip as `rows`.
+    `white` is the word that lights an LED fully, on chips that keep a frame.
     """
     if not isinstance(panel, Panel | str | os.PathLike):
         raise InputError(f"a panel is a Panel, a file or a name, not {panel!r:.40}")
     if not isinstance(panel, Panel):
         name = str(panel).strip().lower()
-        if size := re.fullmatch(r"hub75-(\d{1,9})[x×](\d{1,9})(?:-(\w+))?", name):
+        if size := _HUB75.fullmatch(name):
             rows = rows or size[3]
             panel = _hub75(int(size[1]), int(size[2]), chip, rows)
         else:
@@ -50,10 +54,17 @@ def find_panel(
             panel = (not is_a_file and _on_one_chain(name)) or read_panel(_locate(panel, name))
     if chip is not None:
         panel = panel.with_chip(chip)
+    if white is not None:
+        panel = panel.but(white=white)
     if fold is not None:
         # The old rows may not allow the new number of them, nor the new rows the old number.
         panel = folded(panel if rows is None else panel.with_rows(RowScheme.BINARY), fold)
     return panel if rows is None else panel.with_rows(rows)
+
+
+def leaves_chip_open(panel: PanelLike | None) -> bool:
+    """Whether it is a name that gives only a size, so that its column chip is our own choice."""
+    return bool(_HUB75.fullmatch(str(panel).strip().lower()))
 
 
 def _locate(path: StrPath, name: str) -> StrPath:

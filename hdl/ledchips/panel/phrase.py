@@ -36,6 +36,7 @@ def describe(panel: "Panel") -> str:
         panel.mirror and "mirrored",
         panel.wall,
         panel.invert and f"inverted {' '.join(panel.invert)}",
+        panel.white and f"white at {panel.white:04X}",
         panel.limits and f"own limit on {' '.join(panel.limits)}",
     )
     size = f"{panel.height}-digit display" if panel.digits else None

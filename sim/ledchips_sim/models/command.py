@@ -8,11 +8,27 @@ from numpy.typing import NDArray
 from ledchips.datasheet import Edge
 
 from ..signals.edges import Edges, Indices
-from ..signals.target import Chains
+from ..signals.target import Chains, Pin
 from .columns import ColumnModel, Latching
 from .events import CommandWrite, RegisterWrite
 from .shifter import Tape
 from .track import Packed, Track, as_int, pack, union
+
+
+class CommandLengths:
+    """Counts the clocks under each latch pulse."""
+
+    def __init__(self, latch: Pin) -> None:
+        self._latch = latch
+        self._opened_at = 0  # in clocks since power-on
+
+    def feed(self, edges: Edges, tape: Tape, ends: Indices) -> Indices:
+        starts = tape.earlier + tape.clocks(edges.where(self._latch, Edge.RISE))
+        if edges.before & self._latch.mask:
+            starts = np.append(self._opened_at, starts)
+        if len(starts):
+            self._opened_at = int(starts[-1])
+        return tape.earlier + tape.clocks(ends) - starts[: len(ends)]
 
 
 class Model(ColumnModel):
@@ -25,11 +41,11 @@ class Model(ColumnModel):
         self._ever_written = ready
         if ready and commands.ready:
             self._registers[:, :, commands.ready[0] - 1, commands.ready[1]] = True
-        self._opened_at = 0  # in clocks since power-on
+        self._lengths = CommandLengths(self._latch)
 
     def _take(self, edges: Edges, tape: Tape) -> Latching:
         ends = edges.where(self._latch, Edge.FALL)
-        lengths = self._lengths(edges, tape, ends)
+        lengths = self._lengths.feed(edges, tape, ends)
         write_lengths = [write.length for write in self._commands.writes]
         writing = np.flatnonzero(np.isin(lengths, write_lengths))
         always = np.isin(lengths, self._commands.latch)
@@ -62,14 +78,6 @@ class Model(ColumnModel):
             lengths=lengths,
             unready=union(ends[:0], *unready),
         )
-
-    def _lengths(self, edges: Edges, tape: Tape, ends: Indices) -> Indices:
-        starts = tape.earlier + tape.clocks(edges.where(self._latch, Edge.RISE))
-        if edges.before & self._latch.mask:
-            starts = np.append(self._opened_at, starts)
-        if len(starts):
-            self._opened_at = int(starts[-1])
-        return tape.earlier + tape.clocks(ends) - starts[: len(ends)]
 
     def _write(self, edges: Edges, tape: Tape, at: Indices, number: int) -> RegisterWrite:
         register = self._registers[:, :, number]

@@ -46,3 +46,11 @@ class CommandWrite(RegisterWrite):
     def __str__(self) -> str:
         words = " or ".join(f"{word:04X}" for word in list(dict.fromkeys(self.words))[:3])
         return f"{self.register} = {words} (length {self.pulses})"
+
+
+class AddressedWrite(CommandWrite):
+    """Each word's high byte is a register's address. `register` is the nearest chip's."""
+
+    def __str__(self) -> str:
+        values = dict.fromkeys(word & 0xFF for word in self.words if word >> 8 == self.register)
+        return f"0x{self.register:02X} = {' or '.join(f'{v:02X}' for v in list(values)[:3])}"

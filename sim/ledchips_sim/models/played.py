@@ -1,11 +1,11 @@
 """What a target did in one block."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from ledchips import Role
+from ledchips import InputError, Role
 from ledchips.datasheet import Edge
 
 from ..signals.edges import Edges
@@ -13,6 +13,7 @@ from ..signals.target import Target
 from .columns import Latching
 from .events import RegisterWrite
 from .history import Past
+from .periods import Period
 from .rows import Selecting
 from .taps import tapped
 from .track import Track, as_int, packed, union
@@ -30,10 +31,14 @@ class Played:
     """The same, before any instant was split to put its changes in order."""
     falling: Track | None = None
     """The serial output that moves on the clock's fall, of a chip that has one."""
+    periods: list[Period] = field(default_factory=list)
+    """Of chips that keep a frame: those that ended in the block, and then the open one."""
 
     @property
     def last_lit(self) -> int:
         """The outputs that are on as the block ends; a panel's columns."""
+        if self.periods:
+            raise InputError("when these chips light an output is not published; use words or view")
         if self.columns:
             return as_int(self.leds.last) * bool(self.enabled.values[-1])
         return as_int(self.rows.rows.last) if self.rows else 0
@@ -79,6 +84,8 @@ class Played:
             assert on and self.columns and self.rows
             rows = self._while_enabled(self.rows.rows) if panel.select else self.rows.rows
             outputs = {"columns": on, "rows": rows}
+            if self.periods:  # when such chips light an output is not published
+                del outputs["columns"]
             if panel.is_mapped:
                 outputs["bits"] = self._while_enabled(self.columns.shown)
             if config := self.rows.config:

@@ -16,8 +16,10 @@ from ..signals.target import Target
 from ..signals.trace import Block, part
 from .columns import ColumnModel
 from .families import model_of
+from .frame_memory import Storing
 from .history import History
 from .mixed import MixedModel
+from .periods import Periods
 from .played import Played
 from .rows import RowModel, RowPins, SchemeModel, Selecting
 from .taps import tapped
@@ -39,6 +41,7 @@ class Player:
         late: bool = False,
         report_from_ps: int | None = None,
         orders: Sequence[Order] = (),
+        unprobed: int = 0,
     ) -> None:
         """`watch` follows a chain's outputs between latches too, as is always done for a panel.
 
@@ -47,6 +50,7 @@ class Player:
 
         `late` is for levels that may not start at power-on. Blocks before `report_from_ps` are a
         lead-in, and no block may span that time. `orders` are for changes at the clock's instant.
+        `unprobed` has a bit for each input whose levels are made up.
         """
         self.target, self.engine = target, engine or ENGINES[0]
         if self.engine not in ENGINES:
@@ -54,7 +58,11 @@ class Player:
         self._watch = watch or bool(target.panel) or self.engine != ENGINES[0]
         self._columns: ColumnModel | MixedModel | None = None
         self._rows: RowModel | None = None
+        self._periods = None
         if chains := target.columns:
+            if chains.datasheet.frame_memory:
+                ready |= late
+                self._periods = Periods(target, ready=ready, unprobed=unprobed)
             is_mixed = target.panel and target.panel.is_mixed
             model = MixedModel if is_mixed else model_of(chains.datasheet)
             self._columns = model(chains, watch=self._watch, ready=ready)
@@ -92,6 +100,10 @@ class Player:
             rows = Selecting(changes_of(tapped(columns.shown, panel.taps["rows"])))
         past = self._history.feed(edges, columns, rows)
         played = Played(self.target, edges, columns, rows, past, recorded)
+        if self._periods:
+            assert isinstance(columns, Storing)
+            played.periods = self._periods.feed(edges, columns, rows, past)
+
         chains = self.target.chains[0]
         shows_serial = self._watch and not self.target.panel
         if shows_serial and columns and chains.datasheet.has(Role.SERIAL_OUT_FALLING):

@@ -54,6 +54,8 @@ class Exposed:
     latest: Light | None = None
     """Of digits: their last scan, since an average of several numbers cannot be read."""
 
+    duty: float | None = None
+
     @property
     def light(self) -> Light:
         """For the picture. With no whole frame, what there is beats a black one."""
@@ -100,11 +102,7 @@ class Exposure:
             self._batch.append(new)
         self._count += len(new.known)
         self._kept_bytes += len(new.known) * self._slot_bytes * self.keep_frames
-        if self._kept_bytes > MAX_KEPT_BYTES:
-            raise InputError(
-                f"an animation of this needs over {MAX_KEPT_BYTES >> 20} MiB; "
-                "animate a stretch of it, with --from and --to"
-            )
+        check_kept_bytes(self._kept_bytes)
         # Half a batch stays behind, so that the last one is long enough to show the frames.
         while 2 * self._count >= 3 * self._enough:
             waiting = joined(self._batch)
@@ -187,6 +185,14 @@ class Exposure:
                 lacking |= unpack(slots.rows[usable[frames.lacking]], panel.rows).any(axis=0)
             exposed = replace(exposed, incomplete=tuple(np.flatnonzero(lacking).tolist()))
         return exposed, used
+
+
+def check_kept_bytes(count: int) -> None:
+    if count > MAX_KEPT_BYTES:
+        raise InputError(
+            f"an animation of this needs over {MAX_KEPT_BYTES >> 20} MiB; "
+            "animate a stretch of it, with --from and --to"
+        )
 
 
 def _digits(

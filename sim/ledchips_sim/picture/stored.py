@@ -1,0 +1,173 @@
+"""The picture of chips that keep a frame: their words over white, on the rows that showed them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ledchips.frame_memory import FULL_SCALE, OUTPUTS
+from ledchips.panel import Panel
+from ledchips.panel.checks import MAX_ROWS
+
+from ..models.frame_memory import GreyWords
+from ..models.periods import ALL_ROWS, Period
+from ..models.played import Played
+from ..signals.target import Target
+from .exposure import Exposed, check_kept_bytes
+from .light import Floats, Light
+
+_A_ROWS_TIME = 1e6
+"""Light is in picoseconds, and here only its ratios mean anything."""
+
+
+@dataclass(frozen=True)
+class Frame:
+    words: GreyWords
+    """Indexed [line, lane, output]."""
+    is_stored: NDArray[np.bool_]
+    """For each line, whether all of it was."""
+    shares: Floats | None = None
+    """Indexed [row, line]: how much of each row's time each line has. None puts each on its own."""
+    shown_ps: int = 0
+
+
+@dataclass(frozen=True)
+class Shown:
+    """What the periods so far come to."""
+
+    memory: GreyWords
+    """Indexed [store, lane, chip], with every store that could be placed."""
+    is_stored: NDArray[np.bool_]
+    shares: Floats | None = None
+    """Of the latest scan that went through every line."""
+    waiting: Frame | None = None
+    """The last whole frame that was stored."""
+    showing: Frame | None = None
+    """The last whole frame that was shown."""
+    earlier: tuple[Frame, ...] = ()
+    """Those before it, if they are kept."""
+    frames_differ: bool = False
+    highest: int = 0
+    lines_shown: int = 0
+    scan_ps: int = 0
+
+
+class StoredExposure:
+    """Stands where `Exposure` does for other chips."""
+
+    def __init__(self, target: Target, *, keep_frames: bool = False, tick_ps: float = 0) -> None:
+        assert target.panel and target.panel.column_part.frame_memory
+        self.panel: Panel = target.panel
+        self.keep_frames, self._is_sampled = keep_frames, bool(tick_ps)
+        self._white = self.panel.white or target.panel.column_part.frame_memory.white
+        stores = OUTPUTS * MAX_ROWS
+        memory = np.zeros((stores, len(self.panel.lanes), self.panel.chain), np.uint16)
+        self._closed = self.shown = Shown(memory, np.zeros(stores, bool))
+        self._lines = self.panel.rows
+
+    def add(self, played: Played) -> None:
+        *closed, still_open = played.periods
+        for period in closed:
+            self._closed = self._after(self._closed, period)
+        if played.past.is_lead_in:  # only what the chips hold goes on from it
+            self._closed = replace(
+                self._closed, earlier=(), frames_differ=False, highest=0, lines_shown=0, scan_ps=0
+            )
+        self.shown, self._lines = self._after(self._closed, still_open), still_open.lines or 1
+
+    def _after(self, shown: Shown, period: Period) -> Shown:
+        """First what the period showed, and then what it stored."""
+        if (scan := period.scan) and scan.lines_shown:
+            time = (period.end_ps - period.start_ps) * (period.lines or 1)
+            lines_shown, scan_ps = shown.lines_shown + scan.lines_shown, shown.scan_ps + time
+            shown = replace(shown, lines_shown=lines_shown, scan_ps=scan_ps)
+            is_whole = scan.lines_shown >= (period.lines or 1)
+            if is_whole or shown.shares is None:
+                shown = replace(shown, shares=_shares(period, self.panel.rows, is_whole))
+        if period.was_on and shown.waiting:
+            shown = self._with_new_frame(shown, shown.waiting)
+        if frame := shown.showing:
+            time = frame.shown_ps + period.end_ps - period.start_ps
+            shown = replace(shown, showing=replace(frame, shares=shown.shares, shown_ps=time))
+        return self._with_stores(shown, period) if period.stores else shown
+
+    def _with_new_frame(self, shown: Shown, frame: Frame) -> Shown:
+        if old := shown.showing:
+            differ = shown.frames_differ or not np.array_equal(old.words, frame.words)
+            earlier = (*shown.earlier, old) if self.keep_frames else ()
+            check_kept_bytes(len(earlier) * old.words.nbytes)
+            shown = replace(shown, earlier=earlier, frames_differ=differ)
+        return replace(shown, showing=frame, waiting=None)
+
+    def _with_stores(self, shown: Shown, period: Period) -> Shown:
+        needed = OUTPUTS * (period.lines or 1)
+        words = period.without_strays() if self._is_sampled else period.stored
+        shown = replace(shown, highest=max(shown.highest, int(words.max())))
+        if not (period.is_closed or period.follows_vsync):
+            # With no VSYNC at either end, only a count that fits tells where they belong.
+            if period.stores > needed or (period.stores < needed and not period.is_aligned):
+                return shown
+        words = words[:needed] if period.is_aligned else words[-needed:]
+        place = slice(len(words)) if period.is_aligned else slice(needed - len(words), needed)
+        memory, is_stored = shown.memory.copy(), shown.is_stored.copy()
+        memory[place], is_stored[place] = words, True
+        shown = replace(shown, memory=memory, is_stored=is_stored)
+        if len(words) == needed:
+            shown = replace(shown, waiting=self._frame(shown, needed // OUTPUTS))
+        return shown
+
+    def _frame(self, shown: Shown, lines: int) -> Frame:
+        by_line = shown.memory[: OUTPUTS * lines].reshape(lines, OUTPUTS, len(self.panel.lanes), -1)
+        words = by_line[:, ::-1].transpose(0, 2, 3, 1).reshape(lines, len(self.panel.lanes), -1)
+        is_stored = shown.is_stored[: OUTPUTS * lines].reshape(lines, OUTPUTS).all(axis=1)
+        return Frame(words[..., : self.panel.lane_width], is_stored)
+
+    @property
+    def frame(self) -> Frame:
+        """The last whole one that was shown; or else stored; or else all that the memory holds."""
+        shown = self.shown
+        unshown = shown.waiting or self._frame(shown, self._lines)
+        return shown.showing or replace(unshown, shares=shown.shares)
+
+    @property
+    def white(self) -> int:
+        """What the words are drawn against."""
+        highest = max(self.shown.highest, int(self.frame.words.max()))
+        return self._white if highest <= self._white else FULL_SCALE
+
+    def light(self, frame: Frame) -> Light:
+        shares = self._shares_of(frame)
+        lit = shares @ frame.words.reshape(len(frame.words), -1) / self.white
+        return Light(_A_ROWS_TIME * lit, _A_ROWS_TIME * shares.any(axis=1))
+
+    def _shares_of(self, frame: Frame) -> Floats:
+        lines = len(frame.words)
+        is_known = frame.shares is not None and frame.shares.shape[1] == lines
+        return frame.shares if frame.shares is not None and is_known else np.eye(self.panel.rows, lines)
+
+    def exposed(self) -> Exposed:
+        frame = self.frame
+        light, lacking = self.light(frame), self._shares_of(frame)[:, ~frame.is_stored].any(axis=1)
+        return Exposed(
+            light,
+            light,
+            returns=(self.shown.lines_shown, self.shown.scan_ps),
+            incomplete=tuple(np.flatnonzero(lacking).tolist()),
+        )
+
+    def pictures(self) -> Iterator[tuple[Light, float]]:
+        """Each frame that was shown, and for how many milliseconds."""
+        for frame in filter(None, (*self.shown.earlier, self.shown.showing)):
+            yield self.light(frame), frame.shown_ps / 1e9
+
+
+def _shares(period: Period, rows: int, is_whole: bool) -> Floats | None:
+    """Lines that a short scan did not reach are taken to be on their own rows."""
+    if period.row_mask != ALL_ROWS or not (scan := period.scan) or not (lines := period.lines):
+        return None
+    times = np.bincount(scan.rows * lines + scan.lines, scan.weights, rows * lines).reshape(rows, -1)
+    if not is_whole:
+        times = times + np.eye(rows, lines) * ~times.any(axis=0) * ~times.any(axis=1)[:, None]
+    shares: Floats = times / times.sum(axis=1, keepdims=True).clip(1)
+    return shares

@@ -1,0 +1,61 @@
+"""The view of a panel whose chips keep a frame."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ledchips import InputError
+
+from .exposure import Exposure
+from .light import Floats, Light, arranged
+from .stored import StoredExposure
+from .view import View, rows_text
+
+
+def view_of(exposure: Exposure | StoredExposure | None) -> View | None:
+    if isinstance(exposure, StoredExposure):
+        return StoredView(exposure)
+    return exposure and View(exposure)
+
+
+class StoredView(View):
+    """A pixel's value is its word over white. How the chips spread that in time is unknown."""
+
+    def __init__(self, exposure: StoredExposure) -> None:
+        super().__init__(exposure)
+        self._stored = exposure = exposure.now()
+        words = exposure.frame.words
+        on_own_rows = np.eye(self.panel.rows, len(words)) @ words.reshape(len(words), -1)
+        self.words = arranged(self.panel, on_own_rows).astype(np.uint16)
+        self.white = exposure.white
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        shown, lacking = self._stored.shown, self.incomplete_rows
+        dark = np.flatnonzero(self._light.offered == 0).tolist()
+        notes = {
+            "no frame is stored, or none whose start or end is seen; capture past a VSYNC": (
+                not shown.is_stored.any()
+            ),
+            f"there is less than one whole frame: scan {rows_text(lacking or [0])} incomplete": (
+                lacking and shown.is_stored.any()
+            ),
+            "no frame is stored whole, so the picture is pieced together from several": (
+                not (lacking or shown.showing or shown.waiting)
+            ),
+            "no whole frame is seen to be shown, so the picture is the last one stored": (
+                shown.waiting and not shown.showing
+            ),
+            f"scan {rows_text(dark or [0])} never lit": dark,
+            "the frames differ, and the picture is the last one shown; see --gif and --to": (
+                shown.frames_differ
+            ),
+        }
+        return tuple(note for note, holds in notes.items() if holds)
+
+    @property
+    def lit_ns(self) -> Floats:
+        raise InputError(f"{self.panel.column_part.name}'s lit times are not published; use words")
+
+    def _pictures(self) -> Iterator[tuple[Light, float]]:
+        return self._stored.pictures()
