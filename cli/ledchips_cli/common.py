@@ -4,6 +4,7 @@ import argparse
 import re
 import sys
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from ledchips import MAX_CHAIN, InputError
 from ledchips.chips import founding_parts
@@ -51,7 +52,7 @@ def add_panel_changes(parser: argparse._ActionsContainer) -> None:
     parser.add_argument("--rows", help=f"the panel's rows: {', '.join(RowScheme)} or a row chip")
 
 
-def panel_changes(arguments: argparse.Namespace) -> dict[str, str]:
+def panel_changes(arguments: argparse.Namespace) -> dict[str, Any]:
     """Those that were given, as keywords for `find_panel`."""
     given = {"chip": arguments.column_chip, "fold": arguments.fold, "rows": arguments.rows}
     return {name: value for name, value in given.items() if value is not None}

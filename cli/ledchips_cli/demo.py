@@ -6,12 +6,16 @@ examples:
   ledchips demo --image logo.png -o seen.png
   ledchips demo --fault no-blanking --capture ghost.vcd
   ledchips demo --panel hub75-32x16 --fold zstripe --rows direct --chip fm6126a
+  ledchips demo --chip icn2053 --fault row-slip
   ledchips demo --fault colors-swapped --capture pins.vcd --sent meant.png
 
 faults:
   no-blanking  clock-phase  extra-row-clock  address-stuck  enable-inverted
   undersampled  panel-mismatch  colors-swapped  halves-swapped  address-swapped
   picture-mirrored  picture-shifted  missing-init
+
+faults of chips that keep a frame:
+  row-slip  line-count  write-ignored  above-white
 
 faults of a plain chain, which are shown on four digits:
   latch-in-mid-word  clock-latch-swapped  clocks-tied  never-lit  data-on-clock-edge

@@ -8,7 +8,9 @@ from .common import PANEL_HELP, print_table
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--names", action="store_true", help="only the chips that can be built, one a line")
+    parser.add_argument(
+        "--names", action="store_true", help="only the chips that can be built, one a line"
+    )
     parser.add_argument("--founding", action="store_true", help="leave out the relatives")
 
 

@@ -22,7 +22,7 @@ from typing import TYPE_CHECKING
 from ledchips import MAX_CHAIN, InputError
 from ledchips.files import check_extension, refuse_to_overwrite, write_text
 from ledchips.panel import panel_to_toml
-from ledchips.quantities import parse_hertz, parse_nanoseconds
+from ledchips.quantities import parse_hertz, parse_nanoseconds, parse_word
 
 from .common import PANEL_HELP, add_panel_changes, allow_negative_values, note, pairs
 from .pictures import add_style, save_pictures
@@ -40,6 +40,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     what.add_argument("--panel", help=PANEL_HELP)
     add_panel_changes(what)
     what.add_argument("--chain", type=int, metavar="N", help=f"chips in cascade: 1 to {MAX_CHAIN}")
+    what.add_argument(
+        "--white", metavar="WORD", help="full brightness, on chips that keep a frame: 0x1FFF, 8191"
+    )
     what.add_argument(
         "--map",
         action="append",
@@ -72,7 +75,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
     output = parser.add_argument_group("what to write")
     output.add_argument(
-        "-v", "--verbose", action="store_true", help="add the shortest times, and chips that suit"
+        "-v",
+        "--verbose",
+        action="store_true",
+        help="add the shortest times, and the chips that would work",
     )
     output.add_argument("--json", action="store_true", help="print everything as JSON")
     output.add_argument("--vcd", metavar="FILE", help="inputs and outputs, as a waveform")
@@ -113,6 +119,7 @@ def run(arguments: argparse.Namespace) -> int:
                 panel=arguments.panel,
                 fold=arguments.fold,
                 rows=arguments.rows,
+                white=None if arguments.white is None else parse_word(arguments.white),
                 channels=pairs("--map", "PORT=CHANNEL, such as clk=D0", arguments.map),
                 sample_rate_hz=None if rate is None else parse_hertz(rate),
                 deglitch=arguments.deglitch,

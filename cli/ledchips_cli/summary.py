@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from ledchips import Family
+
 from .common import print_table
 
 if TYPE_CHECKING:
@@ -13,6 +15,8 @@ if TYPE_CHECKING:
 _SHOWN = 6
 _UNUSED_SHOWN = 16
 _DIGITS = 32
+_REGISTERS_SHOWN = 64
+_WIDTH = 86
 _COMPARED = {"same": "matches", "tone": "the same but for tone", "different": "differs"}
 _PROVISOS = {"data_inverted": "the data inverted", "rows_reversed": "the rows reversed"}
 
@@ -51,6 +55,8 @@ def _verdict(result: "Replay") -> str:
         shape = f"a matrix of {detected.width}x{detected.height} LEDs"
         shape = f"{detected.digits} seven-segment digits" if detected.digits else shape
         what = f"{shape} on a chain that takes {detected.clocks}-bit words"
+    if detected.family == Family.FRAME_MEMORY.value:
+        what += f", for {detected.chain} x {detected.like} a lane"
     return f"{'sure' if detected.sure else 'best guess'}: {what}"
 
 
@@ -78,19 +84,41 @@ def _facts(result: "Replay", verbose: bool) -> Iterator[tuple[str, str]]:
             words = [] if is_panel else [_short(log.hex(word)) for word in log[:_SHOWN]]
             more = " ..." * (len(log) > len(words) > 0)
             yield name, f"{len(log):,}{': ' * bool(words)}{' '.join(words)}{more}"
-    for setting, count in Counter(map(str, result.registers)).most_common(_SHOWN):
+    settings = Counter(map(str, result.registers))
+    if result.commands:
+        yield from _wrapped("commands", [f"{name}: {n:,}" for name, n in result.commands.items()])
+        yield from _wrapped("registers", _register_values(result))
+    for setting, count in [] if result.commands else settings.most_common(_SHOWN):
         yield "register", setting + f", {count:,} times" * (count > 1)
     if view := result.view:
         refresh = (
             f"{view.refresh_hz:.1f} Hz" if view.refresh_hz else "unknown (no row was shown twice)"
         )
-        yield "refresh", f"{refresh}, duty {view.duty:.1%}"
+        yield "refresh", refresh if view.duty is None else f"{refresh}, duty {view.duty:.1%}"
+        if view.white:
+            yield "white", f"0x{view.white:04X}"
     if verbose:
         times = (f"{rule}={format_time(ns).replace(' ', '')}" for rule, ns in result.timing.items())
         suits = "" if result.suits is None else " ".join(result.suits) or "no known chip"
         for name, text in ("shortest", " ".join(times)), ("suits", suits):
-            for number, line in enumerate(textwrap.wrap(text, 86, break_on_hyphens=False)):
+            for number, line in enumerate(textwrap.wrap(text, _WIDTH, break_on_hyphens=False)):
                 yield name * (not number), line
+
+
+def _register_values(result: "Replay") -> list[str]:
+    """Each that was written, by register. --json has every write."""
+    from ledchips_sim.models.events import CommandWrite
+
+    writes = (write for write in result.registers if isinstance(write, CommandWrite))
+    by_register = sorted(writes, key=lambda write: write.register)
+    return list(dict.fromkeys(write.setting for write in by_register))[:_REGISTERS_SHOWN]
+
+
+def _wrapped(name: str, items: Sequence[str]) -> Iterator[tuple[str, str]]:
+    """Items are kept whole, with commas between them."""
+    text = ", ".join(item.replace(" ", "\N{NO-BREAK SPACE}") for item in items)
+    for number, line in enumerate(textwrap.wrap(text, _WIDTH, break_on_hyphens=False)):
+        yield name * (not number), line.replace("\N{NO-BREAK SPACE}", " ")
 
 
 def _print_findings(findings: Sequence["Finding"]) -> None:

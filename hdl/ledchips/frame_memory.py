@@ -8,7 +8,6 @@ line 0. The chip never sees the row address: pulses on the enable pin take it fr
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 WORD_BITS = OUTPUTS = 16
 FULL_SCALE = (1 << WORD_BITS) - 1
@@ -21,7 +20,8 @@ RESTART_CLOCKS = range(8, 17)
 """A row pulse that is high for so many clocks goes back to line 0."""
 
 
-class Bits(NamedTuple):
+@dataclass(frozen=True)
+class Bits:
     """A field of a register, which is given by its number or its address."""
 
     register: int
@@ -32,8 +32,12 @@ class Bits(NamedTuple):
     def values(self) -> int:
         return 1 << self.width
 
+    def of(self, word: int) -> int:
+        return (word >> self.lowest) % self.values
 
-class LinePulses(NamedTuple):
+
+@dataclass(frozen=True)
+class LinePulses:
     count: int
     """The rises of the enable pin for which a line is shown."""
     dark: int = 0

@@ -67,6 +67,10 @@ def frame_memory_parts() -> tuple[Datasheet, ...]:
     return _frame_memory.DATASHEETS
 
 
+def unmodelled_line_pulses() -> tuple[int, ...]:
+    return _frame_memory.UNMODELLED_LINE_PULSES
+
+
 def class_names() -> list[str]:
     return [part.module.upper() for part in parts()]
 

@@ -200,6 +200,12 @@ class Panel:
         return bool(self.select or self.digits or any(lane.bits for lane in self.lanes))
 
     @property
+    def full_word(self) -> int:
+        """Of chips that keep a frame: the panel's `white`, or else the part's."""
+        assert self.column_part.frame_memory
+        return self.white or self.column_part.frame_memory.white
+
+    @property
     def select_bits(self) -> tuple[int, ...]:
         return self.select  # type: ignore[return-value]
 

@@ -27,6 +27,8 @@ def other_bus(sample: Sample, reading: Reading | None) -> str | None:
 
 
 def _bus(sample: Sample, reading: Reading | None) -> str | None:
+    if reading and reading.protocol:
+        return None
     moving = [wave for wave in sample.waves.values() if wave.moves]
     waves = nlargest(_BUSIEST, moving, key=lambda wave: len(wave.changes))
     is_regular = reading and is_a_pulse(reading.framing) and reading.framing.evenness >= MOSTLY

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from ledchips import InputError
+from ledchips.frame_memory import OUTPUTS, STORE
 
 from ..capture.channels import MOST_READINGS, Wire
 from ..rules.findings import format_time
@@ -13,7 +14,7 @@ from ..signals.trace import MAX_CHANNELS
 from . import priors
 from .buses import other_bus
 from .labels import Labels, likeliest_first
-from .measure import MOSTLY, distinct
+from .measure import MOSTLY
 from .propose import propose
 from .reading import Reading
 from .request import CLOCK, LATCH, Known
@@ -27,6 +28,8 @@ _MOST_STRETCHES = 8
 """Each costs a pass over the file. This allows for the start, and six lanes that begin in turn."""
 _ENOUGH_WORDS = 16
 """So many words of one length are more than a start-up has."""
+_MOST_STORES = 64 * OUTPUTS
+"""In the frame of any chip that keeps one."""
 _FEW_CHANGES = 16
 """With no more than these, a channel has not yet shown what it is."""
 
@@ -132,18 +135,27 @@ def _promoted(names: list[str], readings: list[Reading]) -> list[str]:
 
 def _has_seen_enough(reading: Reading, labels: Labels) -> bool:
     framing, waves = reading.framing, reading.sample.waves
+    if reading.protocol:
+        return bool(reading.protocol.stored_lines) and (not reading.scan or reading.scan.goes_round)
     if framing.usual_words < _ENOUGH_WORDS or 2 * framing.usual_words < len(framing.word_lengths):
         return False
     votes = [framing.clock.votes(reading.sample[wire].changes) for wire in reading.lanes.values()]
     if any(each.ties for each in votes) and not any(each.before or each.after for each in votes):
         return False  # a later change may yet show which side of the clock the data is on
-    if reading.enable_is_a_clock:  # such chips may get a command only once a frame
-        return distinct(framing.pulse_lengths) > 1
+    if _may_await_vsync(reading):
+        return False
     if reading.scan:
         return reading.scan.goes_round
     # Slow channels may be the row lines of a scan that has hardly begun.
     left = (waves[name] for name in labels.channels if name not in reading.channels)
     return bool(reading.lanes) and not any(0 < len(w.changes) <= _FEW_CHANGES for w in left)
+
+
+def _may_await_vsync(reading: Reading) -> bool:
+    """Whether the words may be the stores of a frame that has not ended yet."""
+    framing = reading.framing
+    is_short = len(framing.ends) <= _MOST_STORES
+    return framing.pulse_length == STORE and is_short and not reading.has_bit_planes
 
 
 def _rivals(readings: Sequence[Reading]) -> tuple[Reading, ...]:

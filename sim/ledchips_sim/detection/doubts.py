@@ -43,6 +43,8 @@ class Doubt(Enum):
     ODD_LANES = auto()
     NO_LANES = auto()
     OTHER_PROTOCOL = auto()
+    SIBLING = auto()
+    PART_OF_A_FRAME = auto()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,13 +76,18 @@ def idle_high(choice: Choice) -> list[str]:
 
 def doubts(choice: Choice, known: Known, outcome: Outcome) -> list[Doubt]:
     reading, scan, given = choice.best, choice.best.scan, known.wires.keys()
+    protocol = reading.protocol
     lanes = [role for role, wire in reading.lanes.items() if reading.sample[wire].moves]
     lanes_are_guessed = not reading.guessed.isdisjoint(lanes)
     is_detected = not outcome.is_named
     is_unconfirmed = is_detected and not outcome.fits_image
     rows_are_guessed = scan and is_unconfirmed and not given >= scan.lines.keys()
     # Lanes come in sixes, but a dark one is not seen.
-    odd_lanes = len(lanes) > HUB75_WIDTH and len(lanes) % HUB75_WIDTH if scan else len(lanes) > 1
+    is_a_panel = scan or protocol
+    odd_lanes = (
+        len(lanes) % HUB75_WIDTH * (len(lanes) > HUB75_WIDTH) if is_a_panel else len(lanes) > 1
+    )
+    knows_lines = protocol and (protocol.stored_lines or protocol.register_lines)
     may_be_a_lane = lanes_are_guessed or outcome.lacks_lanes
     if is_detected and outcome.lost_clocks:  # every other doubt would follow from this one
         return [Doubt.LOST_CLOCKS]
@@ -88,6 +95,10 @@ def doubts(choice: Choice, known: Known, outcome: Outcome) -> list[Doubt]:
         Doubt.RIVAL: choice.rivals,
         Doubt.LEFT_OVER: outcome.left_over and (is_detected or (known.panel and may_be_a_lane)),
         Doubt.OTHER_PROTOCOL: is_detected and not outcome.is_modelled,
+        Doubt.SIBLING: protocol and protocol.rivals and not known.named_part,
+        Doubt.PART_OF_A_FRAME: is_unconfirmed
+        and protocol
+        and not (knows_lines or (scan and scan.goes_round)),
         Doubt.UNEVEN_WORDS: is_detected and outcome.is_modelled and len(outcome.word_lengths) > 1,
         Doubt.OVERLAID: is_detected and outcome.overlaid > 1,
         Doubt.UNPROVEN_LATCH: is_unconfirmed
@@ -97,7 +108,7 @@ def doubts(choice: Choice, known: Known, outcome: Outcome) -> list[Doubt]:
         Doubt.UNPROVEN_DATA: is_unconfirmed and not scan and not _data_is_proven(reading),
         Doubt.UNPROVEN_ROWS: rows_are_guessed and not _rows_are_proven(choice),
         Doubt.SPARE_LINE: scan and rows_are_guessed and _has_spare_line(reading, outcome),
-        Doubt.PART_OF_A_SCAN: scan and rows_are_guessed and not scan.goes_round,
+        Doubt.PART_OF_A_SCAN: scan and rows_are_guessed and not (scan.goes_round or protocol),
         Doubt.MORE_ROWS: is_detected and outcome.selects_no_row and scan and not scan.is_shifted,
         Doubt.LINE_ORDER: scan
         and (is_detected or known.panel)
@@ -129,6 +140,8 @@ def _data_is_proven(reading: Reading) -> bool:
 
 def _latch_is_proven(choice: Choice) -> bool:
     reading, framing = choice.best, choice.best.framing
+    if reading.protocol:
+        return True
     if choice.is_crossed or (framing.is_tied and reading.guessed.isdisjoint((CLOCK, LATCH))):
         return True  # the names and the habits agree on a fault, which has a rule
     if framing.word_length < FEWEST_CLOCKS or choice.labels.hint(
@@ -147,6 +160,8 @@ def _latch_is_proven(choice: Choice) -> bool:
 def _enable_is_proven(choice: Choice) -> bool:
     """In a design, `en` may enable anything, and a signal with no usual name may be anything."""
     reading, wire = choice.best, choice.best.wires.get(ENABLE)
+    if reading.protocol:  # the rules hold it against the rows
+        return True
     hint = choice.labels.hint(wire.channel, Kind.ENABLE) if wire else None
     if wire and wire.channel and ENABLE in reading.guessed:
         is_inner = choice.labels.is_inner(wire.channel, reading.wires[LATCH].channel)
@@ -178,7 +193,7 @@ def _has_spare_line(reading: Reading, outcome: Outcome) -> bool:
     """A pin that toggles with each frame or each bit plane passes for one more address line."""
     scan = reading.scan
     assert scan
-    is_guessed = scan.scheme == RowScheme.BINARY and "a" in reading.guessed
+    is_guessed = scan.scheme == RowScheme.BINARY and "a" in reading.guessed and not reading.protocol
     return is_guessed and (outcome.has_twin_halves or bool(scan.unfair))
 
 
@@ -186,7 +201,7 @@ def _rows_are_proven(choice: Choice) -> bool:
     """One line beside few lanes may be a blinking light; a design's may be only a counter."""
     reading, scan = choice.best, choice.best.scan
     assert scan
-    if "a" in reading.guessed:
+    if "a" in reading.guessed or reading.protocol:
         return scan.rows > 2 or 2 * len(reading.lanes) > HUB75_WIDTH
     is_lit = reading.enable and dark_at(reading.enable, scan.changes) < 1 / 2
     return not (choice.labels.is_design and is_lit)

@@ -48,6 +48,11 @@ ZIGZAG = 0.9  # the rows count only at every second step, which a lane among the
 FLIMSY_SCAN = 0.6  # chance often makes such a scan: two rows, or a row clock and its gate swapped
 SKIPPED_ROWS = 0.15  # times the share of addresses never used: a marker pin adds just one row
 
+# Chips that keep a frame.
+COMMANDS = 6.0  # the latch has stores and a VSYNC, which makes up for the uneven words between
+PACES_LINES = 5.0  # the enable pulses evenly; more than a lane's points, which it may earn too
+KNOWN_PULSES = 4.0  # and as often for each row as some part wants
+
 # A name.
 USUAL_NAME = 4.0  # enough to settle what the habits leave open, and no more
 IDLE_NAME = 1.0  # on a channel that never moves; small, or the longest vector would win

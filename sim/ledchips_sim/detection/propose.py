@@ -6,7 +6,7 @@ At each step a role goes to the channel that the user gave, or else to one with 
 name, or else to a guess.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 from heapq import nlargest
@@ -15,15 +15,22 @@ from operator import attrgetter
 
 import numpy as np
 
+from ledchips import RowScheme
+from ledchips.frame_memory import UNLOCK
+from ledchips.panel.checks import MAX_ROWS
+
 from ..capture.channels import Wire
 from ..signals.names import Kind
 from . import priors, score
+from .commands import Commands
+from .free_scans import free_scan, moving_together, paces_lines
 from .labels import Labels
 from .measure import MOSTLY, Clock, Framing
+from .protocols import Protocol, protocol_of
 from .reading import HUB75_WIDTH, Reading
 from .request import CLEAR, CLOCK, DATA, ENABLE, LANES, LATCH, ROW_LINES, SERIAL_OUT, Known, Wires
 from .sample import Sample
-from .scans import RowLines
+from .scans import RowLines, Scan
 
 _MOST_CLOCKS, _MOST_CLOCKS_IN_A_DESIGN = 4, 24
 """The busiest channels are tried as the clock. A design's counters may be busier than it."""
@@ -42,7 +49,12 @@ def propose(sample: Sample, labels: Labels, known: Known) -> list[Reading]:
     pairs = nlargest(_MOST_PAIRS, _pairs(sample, labels, known), key=_points)
     pairs = pairs or list(_tied_pair(sample, labels, known))
     pairs = [pair for pair in pairs if pair.points > pairs[0].points - priors.HOPELESS]
-    readings = (each for pair in pairs for each in _Proposer(pair, labels, known).readings())
+    readings = (
+        each
+        for pair in pairs
+        for each in _MemoryProposer(pair, labels, known).readings()
+        or _Proposer(pair, labels, known).readings()
+    )
     return sorted(readings, key=_points, reverse=True)
 
 
@@ -81,7 +93,8 @@ def _pairs(sample: Sample, labels: Labels, known: Known) -> Iterator[Reading]:
             if is_too_busy or (clock == latch and LATCH not in known.wires):
                 continue
             framing = Framing(ticks, known.as_seen(sample, LATCH, latch), known.request.start_ps)
-            if (points := score.as_latch(framing)) < priors.PLAUSIBLE and guesses:
+            points = score.as_latch(framing) + priors.COMMANDS * Commands(framing).has_vsync
+            if points < priors.PLAUSIBLE and guesses:
                 continue
             points += priors.MORE_WORDS * log2(framing.usual_words or 1)
             if not labels.is_design:  # where the longest words would be the system clock's
@@ -119,7 +132,7 @@ class _Proposer:
         self._named |= {role: [wire] for role, wire in known.wires.items()}
         self._as_lane = cache(self._lane_points)
 
-    def readings(self) -> Iterator[Reading]:
+    def readings(self) -> Iterable[Reading]:
         for enabled in self._with_enables(self._pair):
             for scanned in filter(self._is_consistent, self._with_rows(enabled)):
                 enable_points = self._enable_points(scanned)
@@ -271,3 +284,84 @@ class _Proposer:
         is_connector &= all(wire in lanes or not self._sample[wire].moves for wire in span)
         roles = LANES[::_COLORS] if len(lanes) == 2 and room > _COLORS else LANES
         return dict(zip(roles, span if is_connector else (wires[n] for n in places), strict=False))
+
+
+class _MemoryProposer(_Proposer):
+    """For chips that keep a frame. The rows come first, as the enable is judged against them."""
+
+    def readings(self) -> list[Reading]:
+        """None if the traffic is not for such chips."""
+        commands = Commands(self._framing)
+        if not (commands.has_vsync or (commands.may_be_stores and self._may_have_grey_clock())):
+            return []
+        readings = [
+            self._with_protocol(reading.plus(self._known.wires, 0), commands)
+            for scanned in self._with_rows(self._pair)
+            for enabled in self._with_enables(scanned)
+            for reading in self._with_data(enabled)
+        ]
+        return [each for each in readings if self._keeps_frames(each)]
+
+    def _keeps_frames(self, reading: Reading) -> bool:
+        """Whether more than the latch bears that out. A command chip takes such lengths too."""
+        protocol = reading.protocol
+        assert protocol
+        if not protocol.commands.has_vsync:  # and a plain chip's enable may be dimmed by a timer
+            return protocol.pulses_fit and (protocol.row_pulses or 0) > 1
+        is_named = (named := self._known.named_part) and named.frame_memory
+        is_paced = protocol.pulses_fit or reading.enable_is_a_clock or not (reading.enable or named)
+        return bool(is_named or is_paced or UNLOCK in protocol.commands.others)
+
+    def _may_have_grey_clock(self) -> bool:
+        wires = (*self._named.get(ENABLE, ()), *self._guesses(self._pair))
+        readings = (replace(self._pair, enable=self._sample[wire]) for wire in wires)
+        return any(
+            r.enable and r.enable_is_a_clock and paces_lines(r.enable, None) for r in readings
+        )
+
+    def _with_rows(self, reading: Reading) -> Iterator[Reading]:
+        known, sample, framing = self._known, self._sample, self._framing
+        for named in self._with_named(reading, ROW_LINES):
+            wires = [(role, wire) for role, wire in named.wires.items() if role in ROW_LINES]
+            waves = {wire: known.as_seen(sample, role, wire) for role, wire in wires}
+            scan = free_scan(framing, waves, known.scheme, named=True)
+            yield replace(named, scan=scan).plus({}, scan.points if scan else 0)
+        if known.wires.keys().isdisjoint(ROW_LINES):
+            yield reading
+            free = {wire: sample[wire] for wire, cost in self._guesses(reading).items() if not cost}
+            groups = moving_together(framing, free)
+            scans = (free_scan(framing, group, known.scheme, named=False) for group in groups)
+            for scan in nlargest(1, filter(None, scans), key=_points):
+                yield replace(reading, scan=scan).plus(scan.lines, scan.points, guessed=True)
+
+    def _with_enables(self, pair: Reading) -> Iterator[Reading]:
+        def paces(wire: Wire) -> bool:
+            return paces_lines(self._sample[wire], pair.scan)
+
+        readings = list(self._with_named(pair, [ENABLE]))
+        if not readings:
+            yield pair
+            wires = (w for w in self._guesses(pair) if not self._labels.has_twin(w.channel))
+            readings = [pair.plus({ENABLE: wire}, 0, guessed=True) for wire in filter(paces, wires)]
+        for reading in readings:
+            wave = self._known.as_seen(self._sample, ENABLE, reading.wires[ENABLE])
+            points = priors.PACES_LINES * paces(reading.wires[ENABLE])
+            yield replace(reading, enable=wave if wave.moves else None).plus({}, points)
+
+    def _with_protocol(self, reading: Reading, commands: Commands) -> Reading:
+        lanes = [self._sample[wire] for wire in reading.lanes.values()]
+        protocol = protocol_of(commands, reading.enable, reading.scan, lanes)
+        reading = replace(reading, protocol=protocol, scan=_with_unprobed_lines(reading, protocol))
+        return reading.plus({}, priors.KNOWN_PULSES * protocol.pulses_fit)
+
+
+def _with_unprobed_lines(reading: Reading, protocol: Protocol) -> Scan | None:
+    """The scan, with the rows that the frame has but that no channel could have addressed."""
+    scan, lines = reading.scan, protocol.lines
+    if not (scan and scan.scheme == RowScheme.BINARY):
+        return scan
+    is_agreed = protocol.register_lines in (None, lines)
+    lacks_probes = not set(RowScheme.BINARY.ports(lines)) <= reading.wires.keys()
+    if is_agreed and lines > scan.rows and (lacks_probes or not scan.goes_round):
+        return replace(scan, rows=min(lines, MAX_ROWS))
+    return scan

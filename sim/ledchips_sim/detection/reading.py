@@ -2,8 +2,11 @@
 
 from dataclasses import dataclass, field, replace
 
+from ledchips import Datasheet
+
 from ..capture.channels import Wire
 from .measure import Framing
+from .protocols import Protocol
 from .request import DATA, LANES, Wires
 from .sample import Sample, Wave
 from .scans import Scan
@@ -30,6 +33,8 @@ class Reading:
     """Whether a named row line pulses, even if no scan could be read."""
     serial_delay: int = 0
     """The clocks by which the serial output follows the data."""
+    protocol: Protocol | None = None
+    """If the traffic is for chips that keep a frame."""
 
     def plus(self, wires: Wires, points: float, *, guessed: bool = False) -> "Reading":
         guesses, all_wires = self.guessed.union(wires if guessed else ()), {**self.wires, **wires}
@@ -47,6 +52,18 @@ class Reading:
     def lanes(self) -> dict[str, Wire]:
         """A panel's data lines, or a chain's one."""
         return {role: wire for role, wire in self.wires.items() if role in (DATA, *LANES)}
+
+    @property
+    def believed_part(self) -> Datasheet | None:
+        """The chip with a frame memory that the traffic is for, if we model it."""
+        return self.protocol.part if self.protocol else None
+
+    @property
+    def has_bit_planes(self) -> bool:
+        """Whether the enable pulses several times for each row, though about once for each word."""
+        enable, scan = self.enable, self.scan
+        is_busy = enable and scan and len(enable.rises) > 2 * len(scan.changes)
+        return bool(is_busy and not self.enable_is_a_clock)
 
     @property
     def enable_is_a_clock(self) -> bool:

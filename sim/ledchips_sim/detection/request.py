@@ -11,7 +11,7 @@ from ledchips.files import StrPath
 from ledchips.panel import Panel, PanelLike
 from ledchips.panel.description import CLEAR_PORT, CONTROL_PORTS, ROW_CHIP_PORTS
 from ledchips.panel.folds import FoldLike
-from ledchips.panel.load import DATA_PORT
+from ledchips.panel.load import DATA_PORT, leaves_chip_open
 from ledchips.panel.rows import LINES, find_rows
 
 from ..capture.channels import Channels, Given, Wire
@@ -45,6 +45,7 @@ class Request:
     deglitch: bool
     start_ps: int | None
     stop_ps: int | None
+    white: int | None = None
 
     def target(self) -> Target | None:
         """None where the traffic has to say. A chip alone is a chain, unless lanes turn up."""
@@ -56,6 +57,8 @@ class Request:
         if self.chip is None:
             return None
         target = Target.of_chain(self.chip, 1 if self.chain is None else self.chain)
+        if target.chains[0].datasheet.frame_memory:  # which is always on a panel
+            return None
         keys = {key.strip().lower() for key in self.channels}
         of_a_panel = any(key in (*LANES, *ROW_LINES) or bus_ports(key, 1, None) for key in keys)
         if self.fold is None and not self.rows and not (of_a_panel and target.columns):
@@ -77,6 +80,7 @@ class Request:
             "--panel": None if isinstance(self.panel, Panel) else self.panel,
             "--fold": getattr(self.fold, "number", self.fold),
             "--rows": getattr(self.rows, "name", self.rows),
+            "--white": self.white and f"0x{self.white:X}",
             "--sample-rate": self.sample_rate_hz,
             "--from": None if self.start_ps is None else f"{self.start_ps / 1000:.15g}ns",
             "--to": None if self.stop_ps is None else f"{self.stop_ps / 1000:.15g}ns",
@@ -100,6 +104,10 @@ class Known:
     def __init__(self, request: Request, target: Target | None, channels: Channels) -> None:
         self.request, self.target, self.channels = request, target, channels
         self.panel = panel = target.panel if target else None
+        self.named_part = find_part(request.chip) if request.chip else None
+        """The column chip that the user says is there."""
+        if panel and not leaves_chip_open(request.panel):
+            self.named_part = panel.column_part
         self.ports = ports_by_role(target) if target else {}
         """The target's port for each role that it has."""
         mapped = {key.strip().lower(): to for key, to in request.channels.items()}

@@ -78,11 +78,7 @@ class RowLines:
     ) -> None:
         """`named` lines are known to be row lines, and come in order from the lowest."""
         self._framing, self._enable, self._named = framing, enable, named
-        starts, stops = framing.loads[:-1], framing.loads[1:]
-        if enable and len(framing.ends) and 2 * len(enable.falls) > len(framing.ends):
-            starts, stops = (~enable).pulses()
-            after_a_latch = starts >= framing.latch.changes[0]
-            starts, stops = starts[after_a_latch], stops[after_a_latch]
+        starts, stops = self._lit_times()
         self._moments, self._lit = (starts + stops) // 2, stops - starts
         self._waves = {line: wave for line, wave in waves.items() if named or self._rests(wave)}
         self._levels = {line: wave.at(self._moments) for line, wave in self._waves.items()}
@@ -100,6 +96,15 @@ class RowLines:
         binary = starmap(self._binary, self._addresses())
         scans = filter(None, [*shifted, self._direct(False), self._direct(True), *binary])
         return [scan for scan in scans if scheme in (None, scan.scheme) and scan.rows <= MAX_ROWS]
+
+    def _lit_times(self) -> tuple[Times, Times]:
+        """When each starts and stops."""
+        framing, enable = self._framing, self._enable
+        if not (enable and len(framing.ends) and 2 * len(enable.falls) > len(framing.ends)):
+            return framing.loads[:-1], framing.loads[1:]
+        starts, stops = (~enable).pulses()
+        after_a_latch = starts >= framing.latch.changes[0]
+        return starts[after_a_latch], stops[after_a_latch]
 
     def _lasting(self, wave: Wave) -> Times:
         """Its changes without brief crosstalk; unless nearly all are brief, as a clock's are."""

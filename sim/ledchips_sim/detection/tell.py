@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from ledchips import RowScheme
 from ledchips.panel.rows import GROUP
+from ledchips.panel.values import counted
 
 from ..capture.channels import QuestionError, Wire
 from .buses import other_bus
@@ -60,6 +61,11 @@ _DOUBTS = {
         "give --map lanes=0,0,0,0,0,0 if all are dark, or else their channels for the zeros"
     ),
     Doubt.OTHER_PROTOCOL: "these chips are not modelled, so the size is a guess; give --panel",
+    Doubt.SIBLING: "the traffic is as likely to be for {siblings}; give --chip",
+    Doubt.PART_OF_A_FRAME: (
+        "there is no whole frame in {stretch}, so there may be more lines; "
+        "capture for longer, or give --panel"
+    ),
 }
 
 
@@ -147,9 +153,14 @@ def doubts_told(
         "spare_reason": "the rows repeat" if outcome.has_twin_halves else "the rows' times differ",
         "drop_spare_line": option("unused", [*dropped, *spare]),
         "stretch": known.stretch(reading.sample),
+        "siblings": " or ".join(p.name for p in reading.protocol.rivals)
+        if reading.protocol
+        else "",
         "overlaid": outcome.overlaid,
         "lanes": names(known, lanes),
-        "lanes_oddity": "no panel has that many" if reading.scan else "nothing selects rows",
+        "lanes_oddity": "no panel has that many"
+        if reading.scan or reading.protocol
+        else "nothing selects rows",
         "these_lanes": option("lanes", in_places),
         "first_lane": option(known.port(DATA), lanes[:1]),
     }
@@ -199,6 +210,13 @@ def habits(
         kinds["clock"] = [CLOCK], f"comes in bursts of {framing.burst_length}"
         kinds["latch"] = [LATCH], "rises with each clock"
         kinds[data] = lanes, "move{s} between clocks"
+    if protocol := reading.protocol:
+        commands, pulses = protocol.commands, protocol.row_pulses
+        stores = f"{count(commands.is_store):,} of {len(commands.lengths):,} commands"
+        kinds["clock"] = [CLOCK], f"rises {commands.usual_clocks} times for each store"
+        kinds["latch"] = [LATCH], f"is high over one clock, for a store, in {stores}"
+        each_row = f"has {counted(pulses, 'pulse')} in each row" if pulses else "pulses"
+        kinds["enable"] = [ENABLE], each_row
     found = {}
     for what, (roles, habit) in kinds.items():
         if used := [wires[role] for role in roles if role in wires]:
@@ -231,5 +249,5 @@ def _row_habit(scan: Scan) -> str:
     if scan.is_shifted:
         return f"clock a single {int(scan.scheme != RowScheme.SHIFT)} along {scan.rows} rows"
     if scan.goes_round:
-        return f"select{{s}} rows up to {scan.rows - 1}"
+        return f"select{{s}} rows up to {min(scan.rows, 1 << len(scan.lines)) - 1}"
     return f"change{{s}} row {len(scan.changes):,} times, without repeating"

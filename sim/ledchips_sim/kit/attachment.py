@@ -38,6 +38,7 @@ def attach(
     chip: ChipLike | None = None,
     fold: FoldLike | None = None,
     rows: ChipLike | None = None,
+    white: int | None = None,
     waive: Iterable[str] = (),
     limits: Mapping[str, float] | None = None,
     keep_frames: bool = False,
@@ -47,20 +48,23 @@ def attach(
 
     Give each input by keyword: any Amaranth value, or 0 or 1. One left out is found among the ports
     of `dut` by its own name or a usual one. `addr` takes a vector for a panel's row lines, and
-    `rgb`, or `rgb1` and `rgb2`, one for its lanes. `chip`, `fold` and `rows` are as for
+    `rgb`, or `rgb1` and `rgb2`, one for its lanes. `chip`, `fold`, `rows` and `white` are as for
     `find_panel`. `waive` names rules to leave out, and `limits` replace the chips', by rule and in
     nanoseconds. `keep_frames` keeps what an animation needs.
     """
     if not isinstance(sim, Simulator):
         raise InputError(f"attach takes an amaranth.sim.Simulator first, not {sim!r:.60}")
     if _is_a_chip(target):
-        if (chip, fold, rows) != (None, None, None):
-            raise InputError("chip, fold and rows describe a panel; drop them, or name a panel")
+        if (chip, fold, rows, white) != (None,) * 4:
+            raise InputError(
+                "chip, fold, rows and white describe a panel; drop them, or name a panel"
+            )
         hung = Target.of_chain(target, target.length if isinstance(target, Chain) else chain)  # type: ignore[arg-type]
     elif chain != 1:
         raise InputError("a panel has its own chains; drop chain, and name a wider panel")
     else:
-        hung = Target.of_panel(find_panel(target, chip=chip, fold=fold, rows=rows))  # type: ignore[arg-type]
+        panel = find_panel(target, chip=chip, fold=fold, rows=rows, white=white)  # type: ignore[arg-type]
+        hung = Target.of_panel(panel)
     return Attachment(sim, hung, dut, pins, check_waivers(waive), limits, keep_frames)
 
 
@@ -172,7 +176,8 @@ def _is_a_chip(target: ChipLike | PanelLike) -> bool:
 def _strobes(target: Target) -> int:
     """The inputs whose pulses count, however short they are."""
     roles = [Role.CLOCK, Role.LATCH, Role.CONFIG_CLOCK, Role.CLEAR]
-    if target.columns and target.columns.datasheet.second_stage:
+    part = target.chains[0].datasheet
+    if part.second_stage or part.frame_memory:
         roles.append(Role.ENABLE)
     mask = sum(map(target.role_mask, roles))
     if target.panel and target.panel.row_scheme in (RowScheme.SHIFT, RowScheme.SM5266):

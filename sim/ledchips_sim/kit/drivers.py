@@ -39,7 +39,10 @@ class _Driver:
         names by rule exactly so many nanoseconds, legal or not.
         """
         self._datasheet = find_part(chip)
-        if self._datasheet.family.drives_columns != self._DRIVES_COLUMNS:
+        if (
+            self._datasheet.family.drives_columns != self._DRIVES_COLUMNS
+            or self._datasheet.frame_memory
+        ):
             raise InputError(f"{type(self).__name__} cannot drive {self._datasheet.name}")
         self._width = self._datasheet.width * check_length(chain)
         inputs = self._datasheet.inputs

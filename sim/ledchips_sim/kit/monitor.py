@@ -62,7 +62,8 @@ class CocotbProbe(Probe):
 
     def _take_as_initialised(self) -> None:
         columns = self._target.columns
-        if columns and columns.datasheet.commands and not self._initialised:
+        part = columns and columns.datasheet
+        if part and (part.commands or part.frame_memory) and not self._initialised:
             if self._last_played is not None:
                 raise InputError(
                     "the chips have already run; to waive missing_init this late, give the "

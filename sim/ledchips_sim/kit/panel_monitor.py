@@ -19,7 +19,8 @@ class PanelMonitor(CocotbProbe):
     """What a real panel would show on these pins, which are named as for :class:`Monitor`.
 
     `addr` takes a vector for the row lines, and `rgb`, or `rgb1` and `rgb2`, one for the lanes.
-    `chip`, `fold` and `rows` are as for `find_panel`. `keep_frames` keeps what an animation needs.
+    `chip`, `fold`, `rows` and `white` are as for `find_panel`. `keep_frames` keeps what an
+    animation needs.
     """
 
     def __init__(
@@ -30,11 +31,12 @@ class PanelMonitor(CocotbProbe):
         chip: ChipLike | None = None,
         fold: FoldLike | None = None,
         rows: ChipLike | None = None,
+        white: int | None = None,
         initialised: bool = False,
         keep_frames: bool = False,
         **pins: Source,
     ) -> None:
-        target = Target.of_panel(find_panel(panel, chip=chip, fold=fold, rows=rows))
+        target = Target.of_panel(find_panel(panel, chip=chip, fold=fold, rows=rows, white=white))
         super().__init__(target, dut, pins, initialised=initialised, keep_frames=keep_frames)
 
     @property

@@ -2,12 +2,14 @@
 
 import copy
 from abc import ABC, abstractmethod
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 
 from ..models.events import RegisterWrite, Word
 from ..models.player import Player
+from ..picture.stored_view import view_of
 from ..picture.view import View
 from ..playback.log import Log
 from ..playback.session import Session
@@ -49,10 +51,15 @@ class Probe(ABC):
         return [write for log in self._logs() for write in log.registers]
 
     @property
+    def commands(self) -> dict[str, int]:
+        """For chips that keep a frame: how many of each command were sent, by its name."""
+        return dict(sum((Counter(log.commands) for log in self._logs()), Counter[str]()))
+
+    @property
     def view(self) -> View | None:
         """A panel's picture, refresh rate and duty so far."""
         self._flush()
-        return View(self._session.exposure) if self._session.exposure else None
+        return view_of(self._session.exposure)
 
     @abstractmethod
     def _take(self) -> Block:

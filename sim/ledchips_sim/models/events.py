@@ -43,14 +43,20 @@ class CommandWrite(RegisterWrite):
     words: tuple[int, ...]
     """Every chip's, lane by lane, nearest first."""
 
-    def __str__(self) -> str:
+    @property
+    def setting(self) -> str:
+        """The register and its word; or up to three words, where the chips differ."""
         words = " or ".join(f"{word:04X}" for word in list(dict.fromkeys(self.words))[:3])
-        return f"{self.register} = {words} (length {self.pulses})"
+        return f"{self.register} = {words}"
+
+    def __str__(self) -> str:
+        return f"{self.setting} (length {self.pulses})"
 
 
 class AddressedWrite(CommandWrite):
-    """Each word's high byte is a register's address. `register` is the nearest chip's."""
+    """Each word's high byte is a register's address. `register` is that of the first lane."""
 
-    def __str__(self) -> str:
+    @property
+    def setting(self) -> str:
         values = dict.fromkeys(word & 0xFF for word in self.words if word >> 8 == self.register)
         return f"0x{self.register:02X} = {' or '.join(f'{v:02X}' for v in list(values)[:3])}"

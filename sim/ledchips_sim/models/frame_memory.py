@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledchips.datasheet import Edge
-from ledchips.frame_memory import KEY_CLOSES, KEY_OPENS, STORE, UNLOCK, Bits, LinePulses
+from ledchips.frame_memory import KEY_CLOSES, KEY_OPENS, STORE, UNLOCK, LinePulses
 
 from ..signals.edges import Edges, Indices
 from ..signals.target import Chains
@@ -14,7 +14,7 @@ from .columns import ColumnModel, Latching
 from .command import CommandLengths
 from .events import AddressedWrite, CommandWrite
 from .shifter import Tape
-from .track import NOWHERE, Track
+from .track import Track
 
 GreyWords = NDArray[np.uint16]
 
@@ -40,8 +40,10 @@ class Storing(Latching):
     """Indexed [store, lane, chip], with the nearest chip first."""
     ends: Indices
     """Where each command took effect."""
-    vsyncs: Indices = field(default_factory=lambda: NOWHERE)
-    settings: list[tuple[int, Settings]] = field(default_factory=list)
+    vsyncs: Indices
+    may_be_set_up: bool
+    """Whether the chips may have had commands that were not seen."""
+    settings: list[tuple[int, Settings]]
     """Each with the instant from which it holds. The first is from before the block."""
     locked_out: list[int] = field(default_factory=list)
     """The writes that had no unlock, by their place among the commands."""
@@ -80,6 +82,7 @@ class Model(ColumnModel):
             grey=self._words(tape, stores),
             ends=ends,
             vsyncs=ends[np.isin(lengths, self._memory.vsyncs)],
+            may_be_set_up=self._ready_from_the_start,
             settings=[(-1, self._settings)],
         )
         # Of several like commands in a row, such as stores, only the first can change anything.
@@ -155,10 +158,6 @@ class Model(ColumnModel):
         held: list[int] = words[words >= 0].tolist()
         self._settings = replace(
             self._settings,
-            line_counts=tuple(dict.fromkeys(read(word, memory.last_line) + 1 for word in held)),
-            line_pulses=memory.line_pulses[read(held[0], memory.mode) if memory.mode else 0],
+            line_counts=tuple(dict.fromkeys(memory.last_line.of(word) + 1 for word in held)),
+            line_pulses=memory.line_pulses[memory.mode.of(held[0]) if memory.mode else 0],
         )
-
-
-def read(word: int, bits: Bits) -> int:
-    return (word >> bits.lowest) % bits.values

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ledchips.frame_memory import LinePulses
 
@@ -48,23 +49,43 @@ class ScanRecord:
         return type(self)(pulses=self.pulses + later.pulses, **arrays)
 
 
-class LineScan(NamedTuple):
-    """A *span* is some pulses of one line on one row. A *stay* is all the pulses on one row."""
+class Spans(NamedTuple):
+    """Each is some pulses for which one line is lit on one row."""
 
-    needed: int
-    """The pulses that a stay should have."""
-    lines_shown: int
     times: Times
     lines: Indices
     rows: Indices
-    weights: Indices
-    """These four are of the spans that are lit."""
-    stay_rows: Indices
-    stay_pulses: Indices
+    pulses: Indices
 
-    def slipped(self, row_mask: int) -> Indices:
-        """The spans that are on the wrong row, going by the bits of the address in `row_mask`."""
-        return np.flatnonzero((self.lines ^ self.rows) & row_mask)
+    def only(self, which: NDArray[np.bool_]) -> "Spans":
+        return Spans(*(array[which] for array in self))
+
+    def slipped(self, row_mask: int) -> "Spans":
+        """Those on the wrong row, going by the bits of the address in `row_mask`."""
+        return self.only((self.lines ^ self.rows) & row_mask != 0)
+
+
+class Stays(NamedTuple):
+    """Each is all the pulses from one change of row to the next."""
+
+    rows: Indices
+    pulses: Indices
+
+    @classmethod
+    def of(cls, rows: Indices, pulses: Indices) -> Self:
+        """Rows that are only passed through, with no pulse, are left out."""
+        has_pulses = (pulses > 0) & (rows != NO_ROW)
+        rows, pulses = rows[has_pulses], pulses[has_pulses]
+        firsts = np.flatnonzero(np.diff(rows, prepend=NO_ROW))
+        return cls(rows[firsts], np.add.reduceat(pulses, firsts) if len(firsts) else pulses)
+
+
+class LineScan(NamedTuple):
+    needed: int
+    """The pulses that a stay should have."""
+    lines_shown: int
+    spans: Spans
+    stays: Stays
 
 
 def by_count(record: ScanRecord, lines: int, each: LinePulses) -> LineScan:
@@ -72,16 +93,19 @@ def by_count(record: ScanRecord, lines: int, each: LinePulses) -> LineScan:
     firsts = record.pulses_before
     total = int(firsts[-1]) if len(firsts) == MOST_KEPT else record.pulses
     total = min(total, MOST_KEPT * each.count)
-    line_starts, lit = np.arange(0, total, each.count), (max(each.dark, _SLACK), each.count - _SLACK)
+    line_starts, lit = (
+        np.arange(0, total, each.count),
+        (max(each.dark, _SLACK), each.count - _SLACK),
+    )
     starts = union(firsts, line_starts + lit[0], line_starts + lit[1])
     starts = starts[starts < total]
     number, place = np.divmod(starts, each.count)
     stay = np.searchsorted(firsts, starts, "right") - 1
     rows, weights = record.rows[stay], np.diff(starts, append=total)
     is_lit = (lit[0] <= place) & (place < lit[1]) & (rows != NO_ROW)
-    spans = (record.row_times[stay], number % lines, rows, weights)
-    stays = _stays(record.rows, np.diff(firsts.clip(max=total), append=total))
-    return LineScan(each.count, total // each.count, *(s[is_lit] for s in spans), *stays)
+    spans = Spans(record.row_times[stay], number % lines, rows, weights).only(is_lit)
+    stays = Stays.of(record.rows, np.diff(firsts.clip(max=total), append=total))
+    return LineScan(each.count, total // each.count, spans, stays)
 
 
 def by_row_pulse(record: ScanRecord, lines: int, end_ps: int | None) -> LineScan:
@@ -102,15 +126,7 @@ def by_row_pulse(record: ScanRecord, lines: int, end_ps: int | None) -> LineScan
     restarts = restarts if len(restarts) else np.zeros(1, np.intp)
     number = np.arange(len(times))
     latest = np.searchsorted(restarts, number, "right") - 1
-    is_lit = (latest >= 0) & (rows != NO_ROW)
-    spans = (times, (number - restarts[latest]) % lines, rows, np.ones_like(rows))
-    stays = _stays(rows[latest >= 0], np.ones_like(rows[latest >= 0]))
-    return LineScan(1, int(np.count_nonzero(latest >= 0)), *(s[is_lit] for s in spans), *stays)
-
-
-def _stays(rows: Indices, pulses: Indices) -> tuple[Indices, Indices]:
-    """Rows that are only passed through, with no pulse, are left out."""
-    has_pulses = (pulses > 0) & (rows != NO_ROW)
-    rows, pulses = rows[has_pulses], pulses[has_pulses]
-    firsts = np.flatnonzero(np.diff(rows, prepend=NO_ROW))
-    return rows[firsts], np.add.reduceat(pulses, firsts) if len(firsts) else pulses
+    spans = Spans(times, (number - restarts[latest]) % lines, rows, np.ones_like(rows))
+    spans = spans.only(latest >= 0)
+    stays = Stays.of(spans.rows, spans.pulses)
+    return LineScan(1, len(spans.rows), spans.only(spans.rows != NO_ROW), stays)

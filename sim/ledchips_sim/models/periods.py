@@ -67,7 +67,7 @@ class Period:
             return by_row_pulse(self.record, lines, self.end_ps if self.is_closed else None)
         modes = [mode] if (mode := self.settings.line_pulses) else self.memory.line_pulses
         scans = (by_count(self.record, lines, mode) for mode in modes)
-        return min(scans, key=lambda scan: scan.weights[scan.slipped(self.row_mask)].sum())
+        return min(scans, key=lambda scan: scan.spans.slipped(self.row_mask).pulses.sum())
 
     def without_strays(self) -> GreyWords:
         """The words, less any top bits that an analyser made up.
@@ -78,7 +78,7 @@ class Period:
         above = self.stored[self.stored > self.white]
         is_stray = len(above) <= _MOST_STRAYS * self.stored.size and 2 * self.white < _TOP_BIT
         if is_stray and (above ^ _TOP_BIT <= self.white).all():
-            return self.stored & _TOP_BIT - 1
+            return self.stored % np.uint16(_TOP_BIT)
         return self.stored
 
 
@@ -131,7 +131,7 @@ class Periods:
         panel, now, (_, settings) = self._target.panel, int(edges.times[0]), done.settings[0]
         return Period(
             memory=self._memory,
-            white=(panel and panel.white) or self._memory.white,
+            white=panel.full_word if panel else self._memory.white,
             panel_rows=panel.rows if panel else None,
             row_mask=self._row_mask,
             start_ps=now,
@@ -179,7 +179,9 @@ def _with_stores(period: Period, done: Storing, start: int, end: int) -> Period:
         is_aligned = bool(len(lengths)) and lengths[0] in period.memory.commands.keys() - {STORE}
     stored = np.concatenate((period.stored, done.grey[first:last]))
     stored = stored[:_MOST_STORES] if is_aligned else stored[-_MOST_STORES:]
-    return replace(period, is_aligned=is_aligned, stores=period.stores + last - first, stored=stored)
+    return replace(
+        period, is_aligned=is_aligned, stores=period.stores + last - first, stored=stored
+    )
 
 
 def _between(instants: Indices, start: int, end: int) -> Indices:

@@ -54,8 +54,6 @@ class Exposed:
     latest: Light | None = None
     """Of digits: their last scan, since an average of several numbers cannot be read."""
 
-    duty: float | None = None
-
     @property
     def light(self) -> Light:
         """For the picture. With no whole frame, what there is beats a black one."""

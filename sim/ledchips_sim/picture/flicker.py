@@ -3,14 +3,15 @@
 from ..rules.findings import Finding, Severity
 from .exposure import Exposure
 from .scan import FLICKER_HZ, LONG_WAIT_PS
+from .stored import StoredExposure
 
 _PAUSES = 3
 """Long waits to excuse. A pause, as at start-up, lowers the average rate but is no flicker."""
 
 
-def flicker(exposure: Exposure | None) -> list[Finding]:
+def flicker(exposure: Exposure | StoredExposure | None) -> list[Finding]:
     """It takes a whole frame, and rows that often wait. The rate counts to a tenth of a hertz."""
-    if exposure is None or exposure.total_ps < LONG_WAIT_PS:
+    if not isinstance(exposure, Exposure) or exposure.total_ps < LONG_WAIT_PS:
         return []
     exposed = exposure.exposed()
     rate = exposed.refresh_hz

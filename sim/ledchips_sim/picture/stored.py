@@ -1,6 +1,5 @@
 """The picture of chips that keep a frame: their words over white, on the rows that showed them."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -57,24 +56,31 @@ class StoredExposure:
     """Stands where `Exposure` does for other chips."""
 
     def __init__(self, target: Target, *, keep_frames: bool = False, tick_ps: float = 0) -> None:
-        assert target.panel and target.panel.column_part.frame_memory
+        assert target.panel
         self.panel: Panel = target.panel
         self.keep_frames, self._is_sampled = keep_frames, bool(tick_ps)
-        self._white = self.panel.white or target.panel.column_part.frame_memory.white
         stores = OUTPUTS * MAX_ROWS
         memory = np.zeros((stores, len(self.panel.lanes), self.panel.chain), np.uint16)
-        self._closed = self.shown = Shown(memory, np.zeros(stores, bool))
-        self._lines = self.panel.rows
+        self._closed = Shown(memory, np.zeros(stores, bool))
+        self._open: Period | None = None
+        self._so_far: Shown | None = None
 
     def add(self, played: Played) -> None:
-        *closed, still_open = played.periods
+        *closed, self._open = played.periods
+        self._so_far = None
         for period in closed:
             self._closed = self._after(self._closed, period)
         if played.past.is_lead_in:  # only what the chips hold goes on from it
             self._closed = replace(
                 self._closed, earlier=(), frames_differ=False, highest=0, lines_shown=0, scan_ps=0
             )
-        self.shown, self._lines = self._after(self._closed, still_open), still_open.lines or 1
+
+    @property
+    def shown(self) -> Shown:
+        """Up to the present."""
+        if self._so_far is None:
+            self._so_far = self._after(self._closed, self._open) if self._open else self._closed
+        return self._so_far
 
     def _after(self, shown: Shown, period: Period) -> Shown:
         """First what the period showed, and then what it stored."""
@@ -104,10 +110,10 @@ class StoredExposure:
         needed = OUTPUTS * (period.lines or 1)
         words = period.without_strays() if self._is_sampled else period.stored
         shown = replace(shown, highest=max(shown.highest, int(words.max())))
-        if not (period.is_closed or period.follows_vsync):
-            # With no VSYNC at either end, only a count that fits tells where they belong.
-            if period.stores > needed or (period.stores < needed and not period.is_aligned):
-                return shown
+        # With no VSYNC at either end, only a count that fits tells where they belong.
+        may_fit = period.stores == needed or (period.stores < needed and period.is_aligned)
+        if not (period.is_closed or period.follows_vsync or may_fit):
+            return shown
         words = words[:needed] if period.is_aligned else words[-needed:]
         place = slice(len(words)) if period.is_aligned else slice(needed - len(words), needed)
         memory, is_stored = shown.memory.copy(), shown.is_stored.copy()
@@ -120,31 +126,32 @@ class StoredExposure:
     def _frame(self, shown: Shown, lines: int) -> Frame:
         by_line = shown.memory[: OUTPUTS * lines].reshape(lines, OUTPUTS, len(self.panel.lanes), -1)
         words = by_line[:, ::-1].transpose(0, 2, 3, 1).reshape(lines, len(self.panel.lanes), -1)
-        is_stored = shown.is_stored[: OUTPUTS * lines].reshape(lines, OUTPUTS).all(axis=1)
+        is_stored = shown.is_stored[: OUTPUTS * lines].reshape(lines, -1).sum(axis=1) == OUTPUTS
         return Frame(words[..., : self.panel.lane_width], is_stored)
 
     @property
     def frame(self) -> Frame:
         """The last whole one that was shown; or else stored; or else all that the memory holds."""
-        shown = self.shown
-        unshown = shown.waiting or self._frame(shown, self._lines)
+        shown, lines = self.shown, (self._open and self._open.lines) or self.panel.rows
+        unshown = shown.waiting or self._frame(shown, lines)
         return shown.showing or replace(unshown, shares=shown.shares)
 
     @property
     def white(self) -> int:
         """What the words are drawn against."""
         highest = max(self.shown.highest, int(self.frame.words.max()))
-        return self._white if highest <= self._white else FULL_SCALE
+        return self.panel.full_word if highest <= self.panel.full_word else FULL_SCALE
 
     def light(self, frame: Frame) -> Light:
         shares = self._shares_of(frame)
         lit = shares @ frame.words.reshape(len(frame.words), -1) / self.white
-        return Light(_A_ROWS_TIME * lit, _A_ROWS_TIME * shares.any(axis=1))
+        return Light(_A_ROWS_TIME * lit, _A_ROWS_TIME * shares.sum(axis=1))
 
     def _shares_of(self, frame: Frame) -> Floats:
         lines = len(frame.words)
-        is_known = frame.shares is not None and frame.shares.shape[1] == lines
-        return frame.shares if frame.shares is not None and is_known else np.eye(self.panel.rows, lines)
+        if frame.shares is None or frame.shares.shape[1] != lines:
+            return np.eye(self.panel.rows, lines)
+        return frame.shares
 
     def exposed(self) -> Exposed:
         frame = self.frame
@@ -156,18 +163,19 @@ class StoredExposure:
             incomplete=tuple(np.flatnonzero(lacking).tolist()),
         )
 
-    def pictures(self) -> Iterator[tuple[Light, float]]:
-        """Each frame that was shown, and for how many milliseconds."""
-        for frame in filter(None, (*self.shown.earlier, self.shown.showing)):
-            yield self.light(frame), frame.shown_ps / 1e9
+    @property
+    def frames(self) -> list[Frame]:
+        """Each whole one that was shown, if they are kept."""
+        return [*self.shown.earlier, *filter(None, [self.shown.showing])]
 
 
 def _shares(period: Period, rows: int, is_whole: bool) -> Floats | None:
     """Lines that a short scan did not reach are taken to be on their own rows."""
     if period.row_mask != ALL_ROWS or not (scan := period.scan) or not (lines := period.lines):
         return None
-    times = np.bincount(scan.rows * lines + scan.lines, scan.weights, rows * lines).reshape(rows, -1)
+    pulses = np.zeros((rows, lines))
+    np.add.at(pulses, (scan.spans.rows, scan.spans.lines), scan.spans.pulses)
     if not is_whole:
-        times = times + np.eye(rows, lines) * ~times.any(axis=0) * ~times.any(axis=1)[:, None]
-    shares: Floats = times / times.sum(axis=1, keepdims=True).clip(1)
+        pulses += np.eye(rows, lines) * np.outer(pulses.sum(axis=1) == 0, pulses.sum(axis=0) == 0)
+    shares: Floats = pulses / pulses.sum(axis=1, keepdims=True).clip(1)
     return shares

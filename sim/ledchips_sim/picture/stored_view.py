@@ -1,5 +1,6 @@
 """The view of a panel whose chips keep a frame."""
 
+import copy
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,13 +10,13 @@ from ledchips import InputError
 from .exposure import Exposure
 from .light import Floats, Light, arranged
 from .stored import StoredExposure
-from .view import View, rows_text
+from .view import MAX_FRAMES, View, rows_text
 
 
 def view_of(exposure: Exposure | StoredExposure | None) -> View | None:
     if isinstance(exposure, StoredExposure):
         return StoredView(exposure)
-    return exposure and View(exposure)
+    return View(exposure) if exposure else None
 
 
 class StoredView(View):
@@ -23,7 +24,7 @@ class StoredView(View):
 
     def __init__(self, exposure: StoredExposure) -> None:
         super().__init__(exposure)
-        self._stored = exposure = exposure.now()
+        self._stored = exposure = copy.copy(exposure)  # which a running monitor goes on adding to
         words = exposure.frame.words
         on_own_rows = np.eye(self.panel.rows, len(words)) @ words.reshape(len(words), -1)
         self.words = arranged(self.panel, on_own_rows).astype(np.uint16)
@@ -58,4 +59,9 @@ class StoredView(View):
         raise InputError(f"{self.panel.column_part.name}'s lit times are not published; use words")
 
     def _pictures(self) -> Iterator[tuple[Light, float]]:
-        return self._stored.pictures()
+        """Of more frames than an animation may have, every second, or third, and so on."""
+        frames = self._stored.frames
+        step = max(1, -(-len(frames) // MAX_FRAMES))
+        for first in range(0, len(frames), step):
+            time_ps = sum(frame.shown_ps for frame in frames[first : first + step])
+            yield self._stored.light(frames[first]), time_ps / 1e9

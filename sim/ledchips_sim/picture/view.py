@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ledchips import InputError
 from ledchips.files import StrPath, check_extension, replacing
@@ -13,6 +14,7 @@ from .digits import read
 from .drawing import Pixels, draw, encode, paletted, write_png
 from .exposure import Exposure
 from .light import Floats, Light, arranged
+from .stored import StoredExposure
 
 if TYPE_CHECKING:
     from .compare import Comparison
@@ -33,13 +35,22 @@ class View:
     count, if there are any. Digits are those of the last whole scan, each a line of 8 pixels.
     """
 
-    def __init__(self, exposure: Exposure) -> None:
+    def __init__(self, exposure: Exposure | StoredExposure) -> None:
         self._exposed = exposed = exposure.exposed()
         self._keeps_frames = exposure.keep_frames
         self._light = exposed.light
         self.panel: Panel = exposure.panel
-        self.duty = exposed.enabled_ps / (exposure.total_ps or 1)
-        """The share of the time for which the columns were enabled and a row was on."""
+        self.duty: float | None = None
+        """The share of the time for which the columns were enabled and a row was on.
+
+        None for chips that keep a frame, which time their own outputs.
+        """
+        if isinstance(exposure, Exposure):
+            self.duty = exposed.enabled_ps / (exposure.total_ps or 1)
+        self.words: NDArray[np.uint16] | None = None
+        """Of chips that keep a frame: the picture's words as stored, indexed [y, x, colour]."""
+        self.white: int | None = None
+        """The word that is drawn as 255."""
         self.refresh_hz = exposed.refresh_hz
         """How often a row gets its turn; None if none got two."""
         self.incomplete_rows = exposed.incomplete
@@ -114,6 +125,8 @@ class View:
     def save_gif(self, path: StrPath, *, scale: int = 8, gamma: float = 1) -> None:
         """Each picture adds up whole frames; a short capture plays in slow motion."""
         check_extension(path, "GIF")
+        if not self._keeps_frames:
+            raise InputError("an animation needs the frames kept; pass keep_frames=True")
         lights = list(self._pictures()) or [(self._light, 0)]
         each = (encode(light.brightness(self.panel), gamma) for light, _ in lights)
         frames = [paletted(draw(one, scale, len(lights), digits=self.panel.digits)) for one in each]
@@ -131,8 +144,6 @@ class View:
 
     def _pictures(self) -> Iterator[tuple[Light, float]]:
         """Each one's light, and its length in milliseconds."""
-        if not self._keeps_frames:
-            raise InputError("an animation needs the frames kept; pass keep_frames=True")
         batches = [(slots, frames.numbers) for slots, frames in self._exposed.frames]
         if self.panel.rows == 1 and not self._exposed.repeats:  # no scan: each word is a picture
             batches = [(slots, np.arange(len(numbers))) for slots, numbers in batches]

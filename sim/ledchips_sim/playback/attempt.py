@@ -18,6 +18,7 @@ from ..picture.flicker import flicker
 from ..rules.findings import Finding, Severity
 from . import causes, sampling
 from .display import Display, as_a_chain, find_display, select_mismatch
+from .frame_memory import wrong_driver
 from .image import (
     Expected,
     Fitted,
@@ -211,9 +212,11 @@ def _root_causes(choice: Choice, setup: Setup, known: Known) -> tuple[tuple[Find
     columns, panel, request = setup.target.columns, setup.target.panel, known.request
     reading = choice.best
     assert columns
-    if causes.is_pwm_protocol(reading):
+    if causes.is_pwm_protocol(reading) and not setup.keeps_frames:
         return (causes.pwm_protocol(reading, columns.pins[Role.LATCH].name),), False
     found = [causes.panel_mismatch(reading, known)] if known.panel else []
+    if driver := wrong_driver(reading, known):  # whatever else its traffic is like
+        return (driver,), True
     found += [causes.clock_latch_swapped(reading, known)] if choice.is_crossed else []
     # One-colour modules are made so, and no HUB75 panel is.
     if reading.enable_is_inverted and panel and (known.panel or len(panel.data_ports) >= 3):

@@ -5,17 +5,20 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ledchips.frame_memory import WORD_BITS
 from ledchips.panel import FOLDS, Panel, RowScheme
 
 from ..capture.channels import Wire
-from ..detection.measure import distinct
+from ..detection.measure import MOSTLY, distinct, share
 from ..detection.reading import Reading
 from ..detection.request import CLOCK, ENABLE, LANES, LATCH, ROW_CHIP, Known
 from ..detection.score import MOST_UNDER_A_LATCH, PROOF_WORDS
 from ..picture.exposure import Exposure
+from ..picture.stored import StoredExposure
 from ..picture.view import rows_text
 from ..rules.findings import Finding
 from ..rules.mistakes import HINTS, cause
+from .frame_memory import reasons
 from .stand_ins import row_chip
 
 _PWM_WORDS = 8
@@ -27,7 +30,10 @@ _FEWEST_WORDS = 24
 
 
 def is_pwm_protocol(reading: Reading) -> bool:
+    """Whether the traffic is for chips that keep a frame, be they modelled or not."""
     framing, scan = reading.framing, reading.scan
+    if reading.protocol:
+        return True
     if not 0 < framing.pulse_length < MOST_UNDER_A_LATCH or len(framing.pulse_lengths) < _PWM_WORDS:
         return False
     # Such a chip keeps a frame, so its rows move on with no regard to the words.
@@ -42,11 +48,14 @@ def is_pwm_protocol(reading: Reading) -> bool:
 
 
 def pwm_protocol(reading: Reading, pin: str) -> Finding:
+    """For such traffic that is not played through chips that keep a frame."""
+    protocol = reading.protocol
     seen = "the latch carries commands" + ", and the enable is a clock" * reading.enable_is_a_clock
-    hint = (
-        f"{seen}: this is for chips that keep a frame and do their own PWM, such as ICN2053 or "
-        "MBI5153. They are not modelled, so there is no picture"
-    )
+    seen = reasons(protocol) if protocol else seen
+    mend = "This protocol is not modelled, so there is no picture; to try a part, give --chip"
+    if part := reading.believed_part:
+        mend = f"The chip that was named is no such part; to draw it, give --chip {part.module}"
+    hint = f"{seen}: this is for chips that keep a frame and do their own PWM. {mend}"
     return cause("pwm_protocol", pin, hint)
 
 
@@ -82,6 +91,12 @@ def panel_mismatch(reading: Reading, known: Known) -> Finding | None:
     )
     fits |= panel.is_mapped and not panel.row_ports  # `latch_count` has the better hints there
     bits = framing.word_length if is_proven and not fits else panel.word_bits
+    if protocol := reading.protocol:
+        bits = (
+            protocol.commands.chips * WORD_BITS
+            if _misfits_stores(reading, panel)
+            else panel.word_bits
+        )
     scheme, rows = named, _ = scheme_of(panel), panel.rows
     if scan and scan.goes_round and not panel.select and not _has_stuck_line(reading, panel):
         scheme, rows = scan.scheme, scan.rows
@@ -98,6 +113,17 @@ def panel_mismatch(reading: Reading, known: Known) -> Finding | None:
         mend = f"no channel is {' or '.join(missing)}, so probe every address line; or else {mend}"
     hint = f"the traffic has {', and '.join(facts)}; {mend}"
     return cause("panel_mismatch", ",".join(pins) or LATCH, hint)
+
+
+def _misfits_stores(reading: Reading, panel: Panel) -> bool:
+    """Any number of idle clocks may come before a store's words, but data there would be lost."""
+    assert reading.protocol
+    spare = reading.protocol.commands.usual_clocks - WORD_BITS * panel.chain
+    if spare < WORD_BITS:
+        return spare < 0
+    changes = (reading.sample[wire].changes for wire in reading.lanes.values())
+    places = reading.framing.places(np.concatenate([np.empty(0, np.int64), *changes]))
+    return share((places > 1) & (places < spare - 1)) > 1 - MOSTLY
 
 
 def _has_stuck_line(reading: Reading, panel: Panel) -> bool:
@@ -141,7 +167,7 @@ def _fitting(panel: Panel, bits: int, rows: int, scheme: str) -> str:
 
 
 def address_stuck(
-    reading: Reading, wires: Mapping[str, Wire], exposure: Exposure, moved: int
+    reading: Reading, wires: Mapping[str, Wire], exposure: Exposure | StoredExposure, moved: int
 ) -> list[Finding]:
     """`moved` has a bit for each of the `wires` that changed."""
     panel, scan = exposure.panel, reading.scan

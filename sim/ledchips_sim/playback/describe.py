@@ -12,6 +12,7 @@ from ..detection.choose import Choice
 from ..detection.doubts import Outcome, doubts, idle_high
 from ..detection.request import ENABLE, ROW_LINES, Known, ports_by_role, span
 from ..rules.findings import Finding
+from . import frame_memory
 from .attempt import Attempt
 from .causes import is_pwm_protocol, scheme_of
 from .image import lanes_are_guessed
@@ -71,6 +72,8 @@ def tied_off_notes(setup: Setup, *, of_lanes: bool) -> Iterator[str]:
         is_rows = chains is setup.target.rows
         for role, pin in chains.pins.items():
             so = _WITHOUT.get(role) if role is not Role.DATA or (of_lanes and not is_rows) else None
+            if role is Role.ENABLE and setup.keeps_frames:  # which has a note of its own
+                so = None
             if role is Role.ENABLE and is_rows:
                 so = None if setup.target.columns else "rows are not checked against lit columns"
             ports = (port for port in pin.name.split(",") if so and port in setup.tied_off)
@@ -109,7 +112,7 @@ class Description:
             overlaid=attempt.overlaid,
             has_twin_halves=attempt.has_twin_halves,
             lacks_lanes=bool(panel and {lane.port for lane in panel.lanes} & {*setup.tied_off}),
-            is_modelled=not is_pwm_protocol(reading),
+            is_modelled=setup.keeps_frames or not is_pwm_protocol(reading),
             lost_clocks=attempt.lost_clocks,
             selects_no_row=any(each.rule == "no_row_on" for each in findings),
             fits_image=self._fits_image,
@@ -154,6 +157,8 @@ class Description:
             is_ordered = what == "lanes" and self._fits_image and self.lanes_are_guessed
             yield what, habit + "; in the order that fits the image" * is_ordered
         yield "chip", f"as named, {like}" if known.request.chip else f"like {like}: {self._latch()}"
+        if self._reading.protocol:
+            yield from frame_memory.evidence(self._reading.protocol)
         if dummies := setup.dummies:
             yield (
                 "width",
@@ -171,6 +176,8 @@ class Description:
     def _latch(self) -> str:
         framing = self._reading.framing
         like = self._setup.like or likeliest_part(self._reading, widest=False)
+        if self._reading.protocol and self._setup.keeps_frames:
+            return frame_memory.reasons(self._reading.protocol)
         if is_pwm_protocol(self._reading):
             return "only to list the words, as this protocol is no known part's"
         if like.commands:
@@ -196,6 +203,8 @@ class Description:
         if self._attempt.display:
             yield from self._attempt.display.assumed
             return
+        if self._setup.keeps_frames and self._setup.like and not known.named_part:
+            yield frame_memory.belief(self._setup.like)
         yield from self._lane_order(panel)
         if not reading.lanes:
             yield f"no channel moves as a lane does, so {len(panel.lanes)} dark are assumed"
@@ -231,7 +240,11 @@ class Description:
             )
         if reading.enable_is_inverted and len(panel.lanes) == 1 and not fit:
             yield "one lane that is lit while the enable is high may be a P10; try --panel p10"
-        if len(panel.lanes) == 1 and panel.rows > 1 and not (fit or panel.width % _PXMATRIX_STEP):
+        if (
+            len(panel.lanes) == 1
+            and panel.rows > 1
+            and not (fit or reading.protocol or panel.width % _PXMATRIX_STEP)
+        ):
             yield (
                 "so long a lane may be six on one wire, as PxMatrix has them; "
                 "if the picture comes in parts, give --expect"
@@ -286,6 +299,8 @@ class Description:
             if not self._reading.guessed.isdisjoint(roles):
                 yield f"taken by how it moves: the {what}, {habit}"
         yield from self._lane_order(target.panel) if target.panel else ()
+        if self._setup.keeps_frames:
+            return
         like = likeliest_part(self._reading, widest=False)
         suggests = like.commands or (framing.idles_high and not target.panel)
         is_proven = framing.usual_words > max(1, len(framing.word_lengths) / 2) and not has_cause

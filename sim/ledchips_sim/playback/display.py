@@ -24,6 +24,7 @@ from ..picture.view import View
 from ..rules.findings import Finding, Severity
 from ..rules.mistakes import cause
 from ..signals.target import Chains
+from .frame_memory import memory_part
 from .play import Pass
 
 _MOST_WORDS, _WIDEST = 1 << 13, 512
@@ -74,7 +75,7 @@ def as_a_chain(choice: Choice, known: Known) -> Choice | None:
     is_one_lane = sum(reading.sample[wire].moves for wire in reading.lanes.values()) == 1
     if known.panel or request.rows or request.fold is not None or not is_one_lane:
         return None
-    if reading.framing.word_length > _WIDEST:
+    if reading.framing.word_length > _WIDEST or reading.protocol or memory_part(reading, known):
         return None
     if not reading.scan:
         return choice

@@ -87,7 +87,7 @@ def fitted(
     unordered = any_lines and bool(scan and not scan.in_order)
     if setup.arrangement and known.request.fold is None:
         fit = best_fit(panel, seen, exposed, image, unprobed, unordered=unordered)
-        if len(panel.lanes) == 1 and scan and (fit is None or fit.wrong):
+        if len(panel.lanes) == 1 and scan and not setup.keeps_frames and (fit is None or fit.wrong):
             shared = one_wire_fit(panel, seen, exposed, image, unordered=unordered)
             fit = shared if shared and (fit is None or shared.is_good) else fit
         if fit is None:

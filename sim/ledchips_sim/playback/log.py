@@ -1,5 +1,7 @@
 """Collecting the latched words, selected rows and register writes."""
 
+from collections import Counter
+
 import numpy as np
 
 from ledchips import Role
@@ -7,6 +9,7 @@ from ledchips.datasheet import Edge
 
 from ..models.events import RegisterWrite
 from ..models.families import model_of
+from ..models.frame_memory import CUT_SHORT
 from ..models.played import Played
 from ..models.track import Packed
 from ..signals.target import Target
@@ -20,6 +23,8 @@ class Log:
         self.latches = Words(columns.lanes * columns.used if columns else 0)
         self.rows = Words(target.panel.rows if target.panel else rows.used if rows else 0)
         self.registers: list[RegisterWrite] = []
+        self._lengths = Counter[int]()
+        self._memory = columns and columns.datasheet.frame_memory
         self._last: Played | None = None
         transparent = columns and model_of(columns.datasheet).TRANSPARENT
         self._open_latch = _OpenLatch(target) if transparent else None
@@ -29,6 +34,15 @@ class Log:
         """The outputs that are on now, if the player watches them."""
         return self._last.last_lit if self._last else 0
 
+    @property
+    def commands(self) -> dict[str, int]:
+        """How many of each command chips that keep a frame were sent, the commonest first."""
+        counts = Counter[str]()
+        for length, count in self._lengths.most_common():
+            if self._memory and length != CUT_SHORT:
+                counts[self._memory.commands.get(length, f"length {length}")] += count
+        return dict(counts)
+
     def add(self, played: Played) -> None:
         if self._open_latch:
             self._open_latch.add(played)
@@ -37,6 +51,7 @@ class Log:
         times = played.edges.times
         if done := played.columns:
             self.latches.add(times[done.latches], done.held.at(done.latches))
+            self._lengths.update(done.lengths.tolist() if self._memory else ())
         if played.rows:
             self.rows.add(times[played.rows.rows.where], played.rows.rows.values[1:])
         self.registers += played.writes

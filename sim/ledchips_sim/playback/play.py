@@ -19,6 +19,7 @@ from ..detection.reading import Reading
 from ..detection.request import Known, Request
 from ..models.player import Player
 from ..picture.exposure import Exposure
+from ..picture.stored import StoredExposure
 from ..rules.checker import Rules
 from ..rules.findings import format_time
 from ..signals.order import without_skew
@@ -51,7 +52,7 @@ class Pass:
     """By `--to`, before the capture's end."""
     log: Log
     rules: Rules
-    exposure: Exposure | None
+    exposure: Exposure | StoredExposure | None
     notes: list[str]
     first_moves: Mapping[str, int]
     """When each of the watched channels that moved first did."""
@@ -78,7 +79,7 @@ def play(
     if setup.dummies and reading:  # which a driver may leave out of its start-up words
         lacking = reading.framing.word_length - reading.framing.word_lengths
         waive |= {"latch_count"} if np.isin(lacking, (0, setup.dummies)).all() else set()
-    stands_in = setup.like is not None and request.chip is None
+    stands_in = setup.like is not None and request.chip is None and not setup.keeps_frames
     rules = Rules(
         target,
         sample_period_ps=period,
@@ -98,6 +99,7 @@ def play(
         late=True,
         report_from_ps=request.start_ps,
         orders=orders,
+        unprobed=target.mask(setup.unprobed(reading)),
     )
     session = Session(player, keep_frames=options.keep_frames, tick_ps=period, pictures=pictures)
     session.listeners.append(rules.feed)

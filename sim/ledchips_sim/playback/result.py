@@ -55,6 +55,8 @@ class Replay:
     """The channels that move and have no role."""
     doubts: tuple[str, ...] = ()
     """Why the capture may have been read wrongly, each with the option that settles it."""
+    commands: Mapping[str, int] = field(default_factory=dict)
+    """For chips that keep a frame: how many of each command were sent, by its name."""
 
     @property
     def text(self) -> str | None:
@@ -93,6 +95,7 @@ class Replay:
         head |= {"detected": self.detected and asdict(self.detected)}
         head |= {"doubts": self.doubts, "unused": self.unused}
         head |= {"timing": self.timing, "suits": self.suits, "text": self.text}
+        head |= {"commands": self.commands, "white": self.view and self.view.white}
         if self.view:
             head |= {key: getattr(self, key) for key in ("refresh_hz", "duty", "incomplete_rows")}
         file.write(json.dumps(head, indent=1).removesuffix("\n}"))

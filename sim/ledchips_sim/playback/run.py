@@ -10,21 +10,24 @@ from ledchips.datasheet import picoseconds
 from ledchips.files import StrPath, check_extension, refuse_to_overwrite
 from ledchips.limits import check_limits
 from ledchips.panel import Panel, PanelLike
+from ledchips.panel.checks import check_white
 from ledchips.panel.folds import FoldLike
 
 from ..capture import open_capture
 from ..capture.channels import Channels, Given, QuestionError
 from ..detection.request import Known, Request
+from ..picture.stored_view import view_of
 from ..picture.view import View
 from ..rules.checker import check_waivers
 from ..rules.findings import Finding
+from . import frame_memory
 from .attempt import Attempt, Attempts
 from .describe import Description, tied_off_notes, unused
 from .image import Expected
 from .play import Options, Pass
 from .result import Replay
 from .setup import NO_PANEL, Setup
-from .stand_ins import row_chip, suiting
+from .stand_ins import row_chip, stood_in_for, suiting
 
 if TYPE_CHECKING:
     from ..picture.images import ImageLike
@@ -40,6 +43,7 @@ def replay(
     panel: PanelLike | None = None,
     fold: FoldLike | None = None,
     rows: ChipLike | None = None,
+    white: int | None = None,
     channels: Given | None = None,
     sample_rate_hz: float | None = None,
     deglitch: bool = False,
@@ -62,7 +66,8 @@ def replay(
     what would be worked out; a `chip` on one data line is a `chain` of 1 by default. `channels`
     maps an input to a channel's name, to `"!name"` for its inverse, or to 0 or 1; `"@0"` is a
     channel called 0. It maps `addr` or `lanes` to a vector or a list, the lowest first, and
-    `unused` to the channels that are to have no role.
+    `unused` to the channels that are to have no role. `white` is the word that lights an LED fully,
+    on chips that keep a frame.
 
     `sample_rate_hz` overrides the file's, and 0 takes its times as exact. `deglitch` drops pulses
     one sample wide. `from_ns` and `to_ns` bound what is reported. `limits` replace the chips', by
@@ -86,6 +91,7 @@ def replay(
         deglitch=deglitch,
         start_ps=_time_ps(from_ns),
         stop_ps=_time_ps(to_ns),
+        white=check_white(white),
     )
     if from_ns is not None and to_ns is not None and from_ns >= to_ns:
         raise InputError("--from must be before --to")
@@ -120,7 +126,7 @@ def replay(
             undrawn = (f"the chain cannot be drawn: {refusal}",)
         if picture and drawn is attempt and not undrawn:
             raise InputError(NO_PANEL)
-    view = View(drawn.done.exposure) if drawn.done.exposure else None
+    view = view_of(drawn.done.exposure)
     description = Description(choice, attempt, known, findings) if choice else None
     notes = _notes(known, attempt, description, findings, view if drawn is attempt else None)
     if drawn.display and target:  # a named chain has no `detected` to say these
@@ -152,6 +158,7 @@ def replay(
         strict=strict,
         unused=tuple(map(known.channels.exact, unused(attempt, known))),
         doubts=description.doubts if description else (),
+        commands=done.log.commands,
     )
 
 
@@ -173,6 +180,11 @@ def _notes(
     of_lanes = bool(attempt.choice and attempt.choice.best.lanes)
     of_lanes &= not (description and description.lanes_are_guessed)
     notes = [*dict.fromkeys(known.channels.notes), *tied_off_notes(setup, of_lanes=of_lanes)]
+    if setup.keeps_frames and attempt.choice:
+        reading = attempt.choice.best
+        notes += frame_memory.notes(reading, known, setup.target, setup.unprobed(reading))
+    elif known.request.white:
+        notes.append("--white is for chips that keep a frame, so it changes nothing here")
     notes += description.notes() if description else ()
     if known.panel:
         notes += known.panel.notes
@@ -182,6 +194,7 @@ def _notes(
     # A cause that was named accounts for a picture that is lacking.
     explained = rules & {"address_stuck", "panel_mismatch", "undersampled", "missing_init"}
     explained |= rules & {"never_lit", "latch_in_mid_word", "clock_latch_swapped", "clocks_tied"}
+    explained |= rules & {"line_count"}
     return (*notes, *attempt.done.notes, *(view.notes if view and not explained else ()))
 
 
@@ -199,7 +212,7 @@ def _timing(setup: Setup, done: Pass) -> dict[str, float]:
 
 def _suits(known: Known, attempt: Attempt) -> tuple[str, ...] | None:
     like, columns, choice = attempt.setup.like, attempt.setup.target.columns, attempt.choice
-    if known.request.chip or not (like and columns and choice):
+    if known.request.chip or attempt.setup.keeps_frames or not (like and columns and choice):
         return None
     if not attempt.has_picture:
         return ()
@@ -212,6 +225,8 @@ def _suits(known: Known, attempt: Attempt) -> tuple[str, ...] | None:
 def _real_panel(setup: Setup, known: Known, suits: tuple[str, ...] | None) -> Panel | None:
     """With real chips for the stand-ins, and an inverter for each input that was inverted."""
     panel, like = setup.target.panel, setup.like
+    if panel and setup.keeps_frames and not known.named_part:
+        panel = panel.with_chip(stood_in_for(panel.column_part))
     if not (panel and like):
         return panel
     if suits is not None:

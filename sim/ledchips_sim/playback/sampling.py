@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledchips.datasheet import Edge, Role
+from ledchips.frame_memory import WORD_BITS
 
 from ..detection.measure import (
     MOSTLY,
@@ -27,6 +28,7 @@ from ..detection.sample import HEAD, Marks, Wave
 from ..detection.score import FEWEST_CLOCKS, PROOF_WORDS
 from ..rules.findings import Finding, Severity
 from ..rules.mistakes import cause
+from ..signals.edges import Indices
 from ..signals.order import Order
 from ..signals.settle import ONE_SAMPLE
 from ..signals.trace import Times
@@ -40,6 +42,8 @@ _SOME = 0.02
 """A share of the words or the bits that is more than a stray."""
 _FEWEST_SIGNS = 3
 """Odd words, or unread pulses. Start-up, or a pin's other job between words, accounts for two."""
+_IDLE_LENGTHS, _MOST_IDLE = 3, 12
+"""More idle clocks than this are likelier the next longer chain's word, with some clocks lost."""
 _AMPLY_SAMPLED = 32
 """Samples a clock, beyond which even a clock with brief pulses is seldom missed."""
 
@@ -107,20 +111,26 @@ def with_orders(findings: Iterable[Finding], reading: Reading) -> list[Finding]:
 
 
 def has_lost_clocks(reading: Reading) -> bool:
-    return bool(reading.sample.period_ps) and (
-        _words_vary(reading.framing) or _outruns_clock(reading)
-    )
+    framing, protocol = reading.framing, reading.protocol
+    if not reading.sample.period_ps:
+        return False
+    lengths = protocol.commands.store_clocks if protocol else framing.word_lengths
+    is_idling = protocol and _only_idle_clocks_vary(lengths)
+    return (not is_idling and _words_vary(framing, lengths)) or _outruns_clock(reading)
 
 
-def _words_vary(framing: Framing) -> bool:
+def _only_idle_clocks_vary(stores: Indices) -> bool:
+    """A sending card's stores have a few lengths, all a little over the chain's."""
+    counts = np.bincount(stores)
+    chips, idle = np.divmod(np.flatnonzero(counts > _SOME * len(stores)), WORD_BITS)
+    return 0 < len(idle) <= _IDLE_LENGTHS and not np.ptp(chips) and idle.max() <= _MOST_IDLE
+
+
+def _words_vary(framing: Framing, lengths: Indices) -> bool:
     """Whether words are a few clocks out, from a clock whose pulses only just show."""
     # A lost latch joins whole words, and a command is whole bytes, or another length altogether.
-    off = np.abs(framing.word_lengths - framing.word_length)
-    near = (
-        (off > 0)
-        & (2 * off < framing.word_length)
-        & ((framing.word_lengths | framing.word_length) % 8 > 0)
-    )
+    off = np.abs(lengths - framing.word_length)
+    near = (off > 0) & (2 * off < framing.word_length) & ((lengths | framing.word_length) % 8 > 0)
     narrow = _one_sample_wide(framing.clock.wave, framing.sample_ps)
     # Noise on the clock leaves most words whole, so where it does not, fewer such pulses will do.
     is_at_the_limit = narrow > (_SOME if most(off > 0) else _AT_THE_LIMIT)
@@ -203,6 +213,9 @@ def narrow_ports(reading: Reading, setup: Setup) -> list[str]:
         spikes = _one_sample_wide(wave, sample.period_ps)
         if not 0 < spikes < 1 / 2:
             return spikes > 0
+        if (protocol := reading.protocol) and role in (LATCH, ENABLE):  # noise would garble these
+            is_whole = protocol.commands.lengths.all() and protocol.part is not None
+            return bool(is_whole if role == LATCH else protocol.pulses_fit or protocol.loses_pulses)
         widths = np.diff(wave.changes) / sample.period_ps
         if role not in control:  # a pulse of nearly two samples shows as one only at times
             return share(widths < 1 + ONE_SAMPLE) > _AT_THE_LIMIT

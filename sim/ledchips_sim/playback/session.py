@@ -5,6 +5,7 @@ from collections.abc import Callable
 from ..models.played import Played
 from ..models.player import Player
 from ..picture.exposure import Exposure
+from ..picture.stored import StoredExposure
 from ..signals.trace import Block
 from .log import Log
 
@@ -23,9 +24,10 @@ class Session:
         self.player, target = player, player.target
         self.log = Log(target)
         self.listeners: list[Callable[[Played], object]] = [self.log.add]
-        self.exposure = None
+        self.exposure: Exposure | StoredExposure | None = None
         if target.panel and pictures:
-            self.exposure = Exposure(target, keep_frames=keep_frames, tick_ps=tick_ps)
+            kind = StoredExposure if target.panel.column_part.frame_memory else Exposure
+            self.exposure = kind(target, keep_frames=keep_frames, tick_ps=tick_ps)
             self.listeners.append(self.exposure.add)
 
     def feed(self, block: Block) -> None:

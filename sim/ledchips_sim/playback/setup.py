@@ -28,6 +28,7 @@ from ..picture.layouts import Arrangement, refolded
 from ..signals.names import Kind
 from ..signals.target import Target
 from . import causes
+from .frame_memory import memory_part
 from .stand_ins import likeliest_part, row_chip, stand_in
 
 NO_PANEL = "a picture needs a panel; use --panel in place of --chip, or give neither"
@@ -67,6 +68,17 @@ class Setup:
     def tied_off(self) -> list[str]:
         return [port for port in self.target.inputs if port not in self.connected]
 
+    def unprobed(self, reading: Reading | None) -> list[str]:
+        """The inputs whose levels say nothing of the controller's."""
+        loses_pulses = bool(reading and reading.protocol and reading.protocol.loses_pulses)
+        return list(
+            dict.fromkeys([*self.tied_off, *[ENABLE] * (loses_pulses and self.keeps_frames)])
+        )
+
+    @property
+    def keeps_frames(self) -> bool:
+        return bool(self.target.chains[0].datasheet.frame_memory)
+
     def listed(self, reading: Reading | None) -> dict[str, Wire]:
         """With the serial output, where the traffic chose the chain."""
         serial_out = reading.wires.get(SERIAL_OUT) if reading and self.like else None
@@ -102,6 +114,8 @@ def set_up(
     # Any one lane will do as a chain's data, or as a panel's first lane.
     lone = [*moving, *lanes.values()][:1]
     wires = {role: wire for role in (DATA, LANES[0]) for wire in lone} | dict(reading.wires)
+    if part := memory_part(reading, known):
+        return _for_frame_memory(reading, known, part, wires, image_size)
     if whole_word and target and not request.chain:
         target = target if framing.word_length <= target.chains[0].width else None
     if target and (target.panel or not (is_wide or as_panel)):
@@ -134,12 +148,47 @@ def set_up(
     wires |= reading.scan.lines if reading.scan else {}
     if reading.enable_is_inverted:
         wires[ENABLE] = ~wires[ENABLE]
-    arrangement = Arrangement(_flat_panel(reading, known, part, bits, image_size, rows))
-    if request.fold is not None:
-        fold = find_fold(request.fold)
-        arrangement = Arrangement(refolded(arrangement.panel, fold), (fold,) * bool(fold.number))
+    arrangement = _arranged(_flat_panel(reading, known, part, bits, image_size, rows), known)
     target = Target.of_panel(arrangement.panel)
     return Setup(target, _by_port(wires, target), like, arrangement, dummies)
+
+
+def _for_frame_memory(
+    reading: Reading,
+    known: Known,
+    part: Datasheet,
+    wires: Mapping[str, Wire],
+    image_size: tuple[int, int] | None,
+) -> Setup:
+    """Such chips need no row lines to be drawn, as their frame has its lines in order."""
+    request, protocol, scan = known.request, reading.protocol, reading.scan
+    wires = wires if DATA in reading.lanes else reading.wires
+    if scan and scan.is_shifted and not known.panel:
+        wires = {**wires, **scan.lines}
+    if panel := known.panel:
+        panel = panel if known.named_part else panel.with_chip(part)
+        target = Target.of_panel(panel.but(white=request.white or panel.white))
+        return _checked(Setup(target, _by_port(wires, target)), known, may_lack=True)
+    _refuse_no_words(reading, known)
+    clocks = protocol.commands.usual_clocks if protocol else reading.framing.word_length
+    if not (chips := request.chain or clocks // part.width):
+        raise InputError(
+            f"{part.name} takes words of {part.width} clocks, and these have {clocks}; "
+            "check the chip, or give --panel"
+        )
+    rows = min(protocol.lines, MAX_ROWS) if protocol and not scan else None
+    flat = _flat_panel(reading, known, part, chips * part.width, image_size, rows)
+    arrangement = _arranged(flat.but(white=request.white), known)
+    target = Target.of_panel(arrangement.panel)
+    like = known.named_part or reading.believed_part
+    return Setup(target, _by_port(wires, target), like, arrangement)
+
+
+def _arranged(flat: Panel, known: Known) -> Arrangement:
+    if known.request.fold is None:
+        return Arrangement(flat)
+    fold = find_fold(known.request.fold)
+    return Arrangement(refolded(flat, fold), (fold,) * bool(fold.number))
 
 
 def set_up_rows_alone(known: Known) -> Setup:
@@ -220,7 +269,7 @@ def _flat_panel(
     rows: int | None,
 ) -> Panel:
     scan, request = reading.scan, known.request
-    if not scan and (request.rows or reading.has_row_clock):
+    if not (scan or rows) and (request.rows or reading.has_row_clock):
         which = "such scheme" if request.rows else "scheme that replay knows"
         raise InputError(
             f"the row lines go through no whole scan of any {which}; "
@@ -235,10 +284,10 @@ def _flat_panel(
     if width == bits and not height % 2 and max(places) < len(_HUB75) and request.fold is None:
         lines = RowScheme.BINARY.ports(height // 2)
         is_wired = scan and scan.scheme == RowScheme.BINARY and set(lines) <= reading.wires.keys()
-        may_be_more = is_wired or (scan and not scan.goes_round)
+        may_be_more = (is_wired or (scan and not scan.goes_round)) and not reading.protocol
         if rows < height // 2 <= MAX_ROWS and may_be_more and (height != rows or max(places) > 2):
             rows = height // 2
-        if rows == height // 2 and (scan or len(places) > 2):
+        if rows == height // 2 and (scan or reading.protocol or len(places) > 2):
             places = [0, 1, 5]
     step = 1 if any(place % 3 for place in places) else 3
     lanes = range(0, max(places) // 3 * 3 + 3, step)

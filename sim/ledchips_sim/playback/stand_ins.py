@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ledchips import Datasheet, Family
+from ledchips import Datasheet, Family, find_part
 from ledchips.chips import parts
 from ledchips.datasheet import Interval
 
@@ -15,6 +15,8 @@ from ..detection.request import PORTS
 from ..detection.score import dark_at
 from ..rules.early_latch import IDLE
 from ..rules.limits import surely_below
+
+_LIKE = "-like"
 
 
 def column_parts() -> list[Datasheet]:
@@ -96,7 +98,7 @@ def stand_in(part: Datasheet) -> Datasheet:
         )
     return replace(
         part,
-        name=f"{part.name}-like",
+        name=part.name + _LIKE,
         verilog_name=f"{part.module}_like",
         ports=ports,
         commands=commands,
@@ -104,6 +106,10 @@ def stand_in(part: Datasheet) -> Datasheet:
         limits_from=None,
         power_on_reset=True,
     )
+
+
+def stood_in_for(part: Datasheet) -> Datasheet:
+    return find_part(part.name.removesuffix(_LIKE))
 
 
 def suiting(

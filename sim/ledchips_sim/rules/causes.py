@@ -14,7 +14,8 @@ _WORDS = "latch_count clock_while_transparent enabled_before_latch ignored_comma
 _IMAGE = " ".join(IMAGE_RULES)
 MISPLACED = f"{_ROWS} {_IMAGE} flicker"
 """What follows when bits land on the wrong outputs."""
-_GARBLED = f"{_WORDS} {MISPLACED} panel_mismatch"
+_STORED = "write_ignored line_count row_slip above_white"
+_GARBLED = f"{_WORDS} {MISPLACED} {_STORED} panel_mismatch"
 _TRAFFIC = f"{_GARBLED} missing_init address_stuck enable_inverted latch_in_mid_word never_lit"
 _LATCH = "latch_hold latch_setup latch_on_clock_edge"
 _LATCH_PULSE = "latch_width latch_gap"
@@ -26,12 +27,13 @@ REPLACES = {
     "clocks_tied": f"{_GARBLED} {_LATCH} {_LATCH_PULSE}",
     "latch_in_mid_word": f"{_GARBLED} {_LATCH}",
     "never_lit": f"{_IMAGE} enabled_before_latch address_stuck",
-    "panel_mismatch": f"latch_count address_stuck flicker {_ROWS} {_ROW_CHIP} {_IMAGE}",
+    "panel_mismatch": f"latch_count address_stuck flicker row_slip {_ROWS} {_ROW_CHIP} {_IMAGE}",
     "enable_inverted": (
         f"enable_width enable_gap clock_while_transparent enabled_before_latch {_ROWS} {_IMAGE}"
     ),
     "missing_init": _IMAGE,
-    "address_stuck": _IMAGE,
+    "address_stuck": f"{_IMAGE} row_slip",
+    "address_swapped": "row_slip",
 }
 """Each cause, with the rules in whose place it is reported."""
 

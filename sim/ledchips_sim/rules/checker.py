@@ -26,6 +26,7 @@ from .causes import only_causes
 from .chip import ChipLimits
 from .columns import ColumnRules
 from .findings import TIMELESS, Finding, Severity
+from .frame_memory import MemoryRules
 from .mistakes import HINTS
 from .rows import RowRules
 from .signals import SignalRules
@@ -79,8 +80,14 @@ class Rules:
             raise InputError(f"nothing in {target} has the pins of {rule}; drop that limit")
         pins = [target.pin(name) for name in target.inputs]
         self._signals = SignalRules(pins, sample_period_ps, period_is_sure)
-        self._columns = ColumnRules(target, sample_period_ps, tied) if target.columns else None
-        self._rows = RowRules(target) if target.rows or target.panel else None
+        self._columns: ColumnRules | MemoryRules | None = None
+        self._rows = None
+        if target.columns and target.columns.datasheet.frame_memory:
+            is_narrow = target.columns.pins[Role.ENABLE].name in self._narrow
+            self._columns = MemoryRules(target, sample_period_ps, may_lose_pulses=is_narrow)
+        else:
+            self._columns = ColumnRules(target, sample_period_ps, tied) if target.columns else None
+            self._rows = RowRules(target) if target.rows or target.panel else None
         self._bursts = BurstRules(target.rows) if target.rows else None
         self._tally = Tally()
         self._clock, self._clock_edges = target.chains[0].pins[Role.CLOCK], 0
@@ -137,7 +144,7 @@ class Rules:
         """How many words had each number of clocks, start-up and commands apart."""
         return (
             self._columns.words.after_start_up(self._columns.partial_word)
-            if self._columns
+            if isinstance(self._columns, ColumnRules)
             else Counter()
         )
 

@@ -24,6 +24,10 @@ HINTS = {
     "latch_on_clock_edge": "it moves in the clock's own sample; sample faster to see the order",
     "missing_init": "the chips were never initialised",
     "ignored_command": "a latch pulse over this many clocks does nothing",
+    "write_ignored": "the chips ignore a write with no",
+    "line_count": "make these agree (the register takes the number of lines less one)",
+    "row_slip": "the address does not step with the chips",
+    "above_white": "some words are above white, which is",
     "burst_not_committed": (
         "a burst takes effect as the row clock next rises; send one, unless the capture ended first"
     ),

@@ -1,33 +1,26 @@
 """A panel controller that sends binary-coded PWM, one row at a time."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ledchips import Datasheet, Panel, Role, RowScheme, intervals
-from ledchips.datasheet import Limit, picoseconds
-from ledchips.limits import limits_in_force
-from ledchips.panel.description import ROW_CHIP_PORTS
+from ledchips import Panel, Role, intervals
+from ledchips.datasheet import picoseconds
 from ledchips.panel.lanes import COLORS
-from ledchips.panel.rows import GROUP
 
 from ..signals.trace import Block, Levels
 from ..stimulus.sequencer import Sequencer, bits_of
 from ..stimulus.timing import Timing
 from .artwork import lane_values
+from .connector import MARGIN, Rows, mask_of, masks_of, rest_ps, slowest
 from .faults import FAULTS, Fault, Pixels, find_fault
+from .storing import StoringController
 from .tape import Pattern, Tape, condensed
 
 __all__ = ["FAULTS", "drive", "slow_sample_period_ps"]
 
 _PLANES = 8
-_MARGIN = 1.25
-_ROW_LOGIC_MARGIN = 5
-"""We know no limits of the row schemes, so they run well below the columns' speed."""
-_SETTING = 0b0110
 _GHOST_UNITS = 80
 _CLOCK_TO_DATA_NS, _SLOW_CLOCK_TO_DATA_NS = 2, 8
 _SLOW_PERIOD_NS = 1000
@@ -44,7 +37,10 @@ def drive(panel: Panel, image: Pixels, frames: int, fault: str | None = None) ->
     Bit `i` is `panel.inputs[i]`.
     """
     how = find_fault(fault, panel)
-    sent = _Controller(panel, how).run(how.image(image), frames)
+    is_stored = panel.column_part.frame_memory and not how.is_plain
+    sent = (StoringController if is_stored else _Controller)(panel, how).run(
+        how.image(image), frames
+    )
     times = sent.times
     if how.undersampled:
         period = slow_sample_period_ps(panel)
@@ -54,7 +50,7 @@ def drive(panel: Panel, image: Pixels, frames: int, fault: str | None = None) ->
 
 def slow_sample_period_ps(panel: Panel) -> int:
     """That of a round rate with one or two samples for each clock, which loses some clocks."""
-    timing = Timing.of(_slowest(panel.column_parts, panel), _MARGIN, {})
+    timing = Timing.of(slowest(panel.column_parts, panel), MARGIN, {})
     clock = picoseconds(timing.clock_high + timing.clock_low)
     return max(period for period in _ROUND_PERIODS if period < 0.95 * clock)
 
@@ -65,58 +61,31 @@ def _at_connector(sent: Levels, panel: Panel, fault: Fault) -> Levels:
         levels &= ~np.uint32(1 << bit(port))
         if source:
             levels |= (sent >> bit(source) & 1) << bit(port)
-    return levels ^ np.uint32(_mask(panel, *panel.invert) ^ _mask(panel, *fault.inverts))
-
-
-def _mask(panel: Panel, *ports: str) -> int:
-    return sum(1 << panel.inputs.index(port) for port in ports)
-
-
-def _masks(panel: Panel, ports: Mapping[Role, str]) -> dict[Role, int]:
-    return {role: _mask(panel, port) for role, port in ports.items()}
-
-
-def _slowest(parts: Sequence[Datasheet], panel: Panel) -> Datasheet:
-    """The first of `parts`, with the longest of their figures and the panel's for each rule."""
-    limits = [
-        (limit.interval, max(limit.safe_ns, part.safe_ns(limit.interval)))
-        for part in dict.fromkeys(parts)
-        for limit, _ in limits_in_force(part, panel.limits)
-    ]
-    longest = {
-        interval: max(ns for other, ns in limits if other.rule == interval.rule)
-        for interval, _ in limits
-    }
-    return replace(parts[0], limits=tuple(Limit(*limit) for limit in longest.items()))
-
-
-def _rest_ps(part: Datasheet) -> int:
-    """A pause in which the outputs settle, and after which any edge is legal."""
-    limits = (limit.safe_ns for limit in part.limits if limit.interval != intervals.ENABLE_WIDTH)
-    return picoseconds(max(part.turn_off.max_ns + part.odd_stagger_ns, *limits, 1) * _MARGIN)
+    return levels ^ np.uint32(mask_of(panel, *panel.invert) ^ mask_of(panel, *fault.inverts))
 
 
 class _Controller:
     def __init__(self, panel: Panel, fault: Fault) -> None:
         self._panel, self._fault = panel, fault
-        self._part = part = _slowest(panel.column_parts, panel)
-        masks = _masks(panel, panel.control_ports)
-        masks[Role.DATA] = _mask(panel, *panel.data_ports)
+        self._part = part = slowest(panel.column_parts, panel)
+        masks = masks_of(panel, panel.control_ports)
+        masks[Role.DATA] = mask_of(panel, *panel.data_ports)
         self._enable, clear = masks.pop(Role.ENABLE), masks.pop(Role.CLEAR, 0)
         self._clocks = panel.word_bits + panel.spare
-        timing, hold = Timing.of(part, _MARGIN, {}), _CLOCK_TO_DATA_NS
-        margin, self._rest = _MARGIN, max(map(_rest_ps, {part, *panel.column_parts}))
+        timing, hold = Timing.of(part, MARGIN, {}), _CLOCK_TO_DATA_NS
+        margin, self._rest = MARGIN, max(map(rest_ps, {part, *panel.column_parts}))
         if fault.is_slow:
             period, hold = timing.clock_high + timing.clock_low, _SLOW_CLOCK_TO_DATA_NS
             margin *= max(1, _SLOW_PERIOD_NS / period)
-            self._rest = max(self._rest, picoseconds(_PAUSE_PERIODS * period * margin / _MARGIN))
+            self._rest = max(self._rest, picoseconds(_PAUSE_PERIODS * period * margin / MARGIN))
         exact = {intervals.DATA_HOLD.rule: hold} if fault.late_data else {}
         self._pattern = partial(Pattern, Timing.of(part, margin, exact), masks)
         turn_on = max(each.turn_on.max_ns for each in panel.column_parts)
-        self._unit = picoseconds(max(part.safe_ns(intervals.ENABLE_WIDTH), turn_on) * margin)
+        shortest = max(part.safe_ns(intervals.ENABLE_WIDTH), turn_on) or timing.clock_high
+        self._unit = picoseconds(shortest * margin)
         self._tape = Tape(self._enable | clear)
         self._tape.wait(self._rest)
-        self._rows = _Rows(panel, self._tape, fault.extra_row_clocks)
+        self._rows = Rows(panel, self._tape, fault.extra_row_clocks)
 
     def run(self, image: Pixels, frames: int) -> Block:
         if self._fault.initialises:
@@ -188,51 +157,3 @@ class _Controller:
         self._tape.wait(self._rest)
         self._rows.select(row)
         self._light(self._unit * _GHOST_UNITS)  # the new row shows the old one's brightest plane
-
-
-class _Rows:
-    def __init__(self, panel: Panel, tape: Tape, extra_clocks: int) -> None:
-        self._panel, self._tape, self._extra = panel, tape, extra_clocks
-        self._patterns: dict[int, Pattern] = {}
-        part = _slowest([panel.row_part] if panel.row_part else panel.column_parts, panel)
-        self._rest = _rest_ps(part)
-        timing = Timing.of(part, _MARGIN if panel.row_part else _ROW_LOGIC_MARGIN, {})
-        ports = dict(zip((Role.CLOCK, Role.DATA), panel.row_ports, strict=False))
-        masks = _masks(panel, ROW_CHIP_PORTS if panel.row_part else ports)
-        self._pattern = partial(Pattern, timing, masks)
-        self._stages = panel.row_chain * part.width
-        if panel.row_part:
-            self._start(part)
-
-    def _start(self, part: Datasheet) -> None:
-        def set_and_empty(sequencer: Sequencer, bits: range) -> None:
-            if part.register:
-                sequencer.burst(part.register.counts[_SETTING])
-            sequencer.shift(bits)
-
-        self._tape.play(self._pattern(self._stages, set_and_empty), [0] * self._stages)
-        self._tape.wait(self._rest)
-
-    def select(self, row: int) -> None:
-        panel, tape, extra = self._panel, self._tape, self._extra
-        if panel.row_part:
-            # Unused outputs at the chain's end are stepped over, to leave a single 1 in it.
-            self._shift([0] if row else [0] * (self._stages - panel.rows) + [1] + [0] * extra)
-        elif panel.row_scheme is RowScheme.SHIFT:
-            self._shift([*bits_of(~(1 << row), panel.rows), 1] + [1] * extra)
-        elif panel.row_scheme is RowScheme.SM5266:
-            _, _, blank, *group = panel.row_ports
-            tape.set(_mask(panel, blank), 1)
-            tape.wait(self._rest)
-            tape.set(_mask(panel, *group), row // GROUP)
-            self._shift(bits_of(1 << row % GROUP, GROUP) + [0] * extra)
-            tape.set(_mask(panel, blank), 0)
-        else:
-            direct = panel.row_scheme is RowScheme.DIRECT
-            tape.set(_mask(panel, *panel.row_ports), ~(1 << row) if direct else row)
-
-    def _shift(self, bits: list[int]) -> None:
-        if len(bits) not in self._patterns:
-            self._patterns[len(bits)] = self._pattern(len(bits), Sequencer.shift)
-        self._tape.play(self._patterns[len(bits)], bits)
-        self._tape.wait(self._rest)

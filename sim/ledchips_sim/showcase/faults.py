@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ledchips import Family, InputError, Lane, Panel, RowScheme
 from ledchips.errors import unknown_name
+from ledchips.frame_memory import FULL_SCALE
 
 from ..rules.early_latch import EarlyLatch
 from ..signals.target import Target
@@ -43,12 +44,31 @@ class Fault:
     half_words: bool = False
     initialises: bool = True
     undersampled: bool = False
+    slips: bool = False
+    miscounts_lines: bool = False
+    unlocks: bool = True
+    overdrives: bool = False
+    """These four are for chips that keep a frame."""
     need: Need | None = None
     shown_on_row_chips: bool = False
     """Whether the default panel has row chips; else it has address lines."""
     shown_on_digits: bool = False
     legal: bool = False
     """Whether only a comparison with the image can find it."""
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is sent as to plain chips, even where they keep a frame."""
+        return not self.initialises
+
+    @property
+    def needs_frame_memory(self) -> bool:
+        return self.slips or self.miscounts_lines or self.overdrives or not self.unlocks
+
+    @property
+    def needs_plain_chips(self) -> bool:
+        is_of_words = self.late_data or self.half_words or self.shown_on_digits
+        return bool(is_of_words or self.inverts or not self.blanks)
 
 
 def _swap(*pairs: tuple[str, str]) -> Wiring:
@@ -136,8 +156,20 @@ FAULTS = {
     "missing-init": Fault(
         initialises=False,
         need=Need(
-            lambda panel: panel.column_part.commands and panel.column_part.commands.ready,
+            lambda panel: (
+                (part := panel.column_part).frame_memory or (part.commands and part.commands.ready)
+            ),
             "these column chips work without it; choose a command chip that does not",
+        ),
+    ),
+    "row-slip": Fault(slips=True),
+    "line-count": Fault(miscounts_lines=True),
+    "write-ignored": Fault(unlocks=False),
+    "above-white": Fault(
+        overdrives=True,
+        need=Need(
+            lambda panel: panel.full_word != FULL_SCALE,
+            "these chips take every word; choose one with a lower white",
         ),
     ),
     "latch-in-mid-word": _on_a_chain(
@@ -168,6 +200,10 @@ def find_fault(name: str | None, panel: Panel | None = None) -> Fault:
     if spelt not in FAULTS:
         raise unknown_name("fault", str(name), FAULTS)
     fault = FAULTS[spelt]
+    if panel and fault.needs_frame_memory and not panel.column_part.frame_memory:
+        raise InputError(f"cannot make {spelt}: it takes chips that keep a frame; give --chip")
+    if panel and fault.needs_plain_chips and panel.column_part.frame_memory:
+        raise InputError(f"cannot make {spelt} on chips that keep a frame; choose another chip")
     if panel and fault.need and not fault.need.met(panel):
         raise InputError(f"cannot make {spelt}: {fault.need.lack}")
     return fault

@@ -68,6 +68,13 @@ class Tape:
         self._levels = int(levels[-1])
         self.wait(int(pattern.times[-1]))
 
+    def pulse(self, mask: int, count: int, width: int) -> None:
+        """So many times, be high for `width`, and low for as long."""
+        levels = np.tile([self._levels | mask, self._levels & ~mask], count).astype(np.uint32)
+        self._pieces.append((self._now + width * np.arange(2 * count), levels))
+        self._levels &= ~mask
+        self.wait(2 * count * width)
+
     def block(self) -> Block:
         self.set(0, 0)
         times, levels = zip(*self._pieces, strict=True)

@@ -1,0 +1,91 @@
+"""Measure: the latch pulses as commands to chips that keep a frame."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ledchips.frame_memory import OUTPUTS, STORE, UNLOCK, WORD_BITS
+
+from ..signals.edges import Indices
+from .measure import MOSTLY, Framing, count, most_common, share
+from .sample import Wave
+
+VSYNCS = 3, 2
+"""The second is a VSYNC only where there is none of the first, as other parts write with it."""
+
+_NOISE = 3
+"""The clocks by which a plain driver's word may seem to vary, along with its latch pulse."""
+
+
+class Commands:
+    """Each array has an entry for each whole pulse of the latch."""
+
+    def __init__(self, framing: Framing) -> None:
+        self.framing, self.lengths = framing, framing.pulse_lengths
+        self.ends = framing.latch.pulses()[1]
+        self._clocks_at_ends = framing.clock.count(self.ends)
+        self.clocks = np.diff(self._clocks_at_ends, prepend=0)
+        """Since the command before."""
+        self.is_store = self.lengths == STORE
+        self.is_vsync = self.lengths == VSYNCS[VSYNCS[0] not in self.lengths]
+
+    @cached_property
+    def store_clocks(self) -> Indices:
+        """From store to store."""
+        clocks: Indices = self.clocks[1:][self.is_store[1:] & self.is_store[:-1]]
+        return clocks
+
+    @cached_property
+    def usual_clocks(self) -> int:
+        return most_common(self.store_clocks)
+
+    @property
+    def chips(self) -> int:
+        """In a lane. Only the last 16 bits of each count, so a few more clocks may be idle."""
+        return self.usual_clocks // WORD_BITS
+
+    @cached_property
+    def may_be_stores(self) -> bool:
+        """Whether there is a line's worth of stores, nearly all for one length of chain."""
+        if count(self.is_store) < OUTPUTS or len(self.store_clocks) < OUTPUTS - 1 or not self.chips:
+            return False
+        return share(np.abs(self.store_clocks - self.usual_clocks) < WORD_BITS) >= MOSTLY
+
+    @cached_property
+    def others(self) -> frozenset[int]:
+        """The lengths that are neither a store nor a spike."""
+        return frozenset(np.unique(self.lengths[self.lengths > STORE]).tolist())
+
+    @cached_property
+    def frames(self) -> Indices:
+        """The stores between each two VSYNCs that have any, in one stretch of the sample."""
+        vsyncs = np.flatnonzero(self.is_vsync)
+        stretches = np.searchsorted(self.framing.clock.sample.starts, self.ends[vsyncs])
+        stores = np.diff(np.cumsum(self.is_store)[vsyncs])[np.diff(stretches) == 0]
+        frames: Indices = stores[stores > 0]
+        return frames
+
+    @property
+    def longest_run(self) -> int:
+        """Of stores with no other command between them."""
+        breaks = np.flatnonzero(self.lengths > STORE)
+        return int(
+            np.diff(np.cumsum(self.is_store)[breaks], prepend=0, append=count(self.is_store)).max()
+        )
+
+    @cached_property
+    def has_vsync(self) -> bool:
+        """Whether some pulse of that length is no mere noise on a plain driver's latch."""
+        if not self.may_be_stores or not self.is_vsync.any():
+            return False
+        stands_apart = np.abs(self.clocks - self.usual_clocks) > _NOISE
+        stands_apart[0] = False  # its clocks may have begun unseen
+        are_whole = len(self.frames) > 0 and not (self.frames % OUTPUTS).any()
+        return UNLOCK in self.others or are_whole or bool(stands_apart[self.is_vsync].any())
+
+    def words(self, lane: Wave, length: int) -> list[int]:
+        """What the nearest chip held at each command of that length."""
+        lasts = self._clocks_at_ends[(self.lengths == length) & (self.clocks >= WORD_BITS)]
+        bits = lane.at(self.framing.clock.rises[lasts[:, None] - 1 - np.arange(WORD_BITS)])
+        words: list[int] = (bits @ (1 << np.arange(WORD_BITS))).tolist()
+        return words

@@ -1,0 +1,148 @@
+"""Choose: which chip with a frame memory a controller believes in, and for how many lines."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ledchips import Datasheet
+from ledchips.chips import frame_memory_parts, unmodelled_line_pulses
+from ledchips.frame_memory import KEY_CLOSES, KEY_OPENS, OUTPUTS, UNLOCK, FrameMemory
+
+from ..signals.edges import Indices
+from ..signals.settle import ONE_SAMPLE
+from .commands import VSYNCS, Commands
+from .measure import MOSTLY, most_common, share
+from .sample import Wave
+from .scans import Scan
+
+_NARROW = 0.1
+"""The share of pulses that are one sample wide, beyond which the analyser may miss some."""
+_STEADY = 2 / 3
+"""Of the rows. A frame's first and last may have other numbers of pulses."""
+_FEWEST_CLOCKS_A_LINE = 16
+"""For each row pulse. A grey clock is far busier."""
+
+
+@dataclass(frozen=True)
+class Protocol:
+    commands: Commands
+    fitting: tuple[Datasheet, ...]
+    """The parts that fit best; none if we model no chip that takes it."""
+    row_pulses: int | None
+    """The enable's pulses for each row, if the rows were probed and that is steady."""
+    pulses_fit: bool
+    loses_pulses: bool
+    has_key: bool
+    stored_lines: int | None
+    register_lines: int | None
+
+    @property
+    def part(self) -> Datasheet | None:
+        return next(iter(self.fitting), None)
+
+    @property
+    def rivals(self) -> list[Datasheet]:
+        """The others that fit, and would give another result."""
+        pulses = [_memory(part).line_pulses for part in self.fitting]
+        return [part for part, its in zip(self.fitting, pulses, strict=True) if its != pulses[0]]
+
+    @property
+    def has_writes(self) -> bool:
+        return bool(self.part and self.commands.others & {*_memory(self.part).writes})
+
+    @property
+    def lines(self) -> int:
+        """Of a frame; or, if neither its stores nor the register say, the fewest possible."""
+        return self.stored_lines or self.register_lines or -(-self.commands.longest_run // OUTPUTS)
+
+
+def protocol_of(
+    commands: Commands, enable: Wave | None, scan: Scan | None, lanes: Sequence[Wave]
+) -> Protocol:
+    counts = pulses_in_rows(enable, scan) if enable and scan else np.empty(0, np.intp)
+    is_steady = share(counts == most_common(counts))
+    period = commands.framing.sample_ps
+    is_narrow = bool(enable and share(np.diff(enable.head.changes) < ONE_SAMPLE * period) > _NARROW)
+    loses_pulses = is_narrow and len(counts) > 0 and is_steady < MOSTLY
+    row_pulses = most_common(counts) if is_steady > _STEADY and not loses_pulses else None
+    lane = max(lanes, key=lambda wave: len(wave.changes), default=None)
+
+    def written(memory: FrameMemory) -> list[int]:
+        """The words that may be for the register with the number of lines."""
+        number = 0 if memory.addressed else memory.last_line.register - 1
+        return commands.words(lane, memory.writes[number]) if lane else []
+
+    def has_key(memory: FrameMemory) -> bool:
+        return memory.addressed and not {*KEY_OPENS, *KEY_CLOSES}.isdisjoint(written(memory))
+
+    def pulses_fit(memory: FrameMemory) -> bool:
+        if row_pulses is None:
+            return bool(enable and not loses_pulses and _fills_frames(commands, enable, memory))
+        slack = not memory.has_row_pulse
+        return any(abs(row_pulses - mode.count) <= slack for mode in memory.line_pulses)
+
+    def misfits(part: Datasheet) -> tuple[int, ...]:
+        """From the gravest kind. A part's rarer commands do not count for it."""
+        memory = _memory(part)
+        usual = {UNLOCK, memory.outputs_on, memory.outputs_off, *memory.vsyncs, *memory.writes}
+        is_written = not commands.others.isdisjoint(memory.writes)
+        usual |= {n for n, _ in memory.others if is_written}
+        return (
+            len(commands.others - usual),
+            is_written and memory.has_key != has_key(memory),
+            not pulses_fit(memory),
+            is_written and memory.outputs_on not in (None, *commands.others),
+        )
+
+    ranks = {part.name: misfits(part) for part in frame_memory_parts()}
+    fitting = tuple(p for p in frame_memory_parts() if ranks[p.name] == min(ranks.values()))
+    memory = _memory(fitting[0])
+    unknown = commands.others - memory.commands.keys()
+    has_only_vsyncs = commands.others <= set(VSYNCS)
+    is_modelled = not (
+        len(unknown) > 1
+        or max(unknown, default=0) > UNLOCK
+        or row_pulses in unmodelled_line_pulses()
+        or (has_only_vsyncs and row_pulses and not pulses_fit(memory))
+    )
+    words = [
+        word
+        for word in written(memory)
+        if not memory.addressed or word >> 8 == memory.last_line.register
+    ]
+    return Protocol(
+        commands,
+        fitting if is_modelled else (),
+        row_pulses,
+        pulses_fit(memory),
+        loses_pulses,
+        has_key(memory),
+        -(-most_common(commands.frames) // OUTPUTS) or None,
+        memory.last_line.of(words[-1]) + 1 if words else None,
+    )
+
+
+def pulses_in_rows(enable: Wave, scan: Scan) -> Indices:
+    """For each row that has any."""
+    counts = np.diff(enable.rises.searchsorted(scan.changes))
+    nonzero: Indices = counts[counts > 0]
+    return nonzero
+
+
+def _fills_frames(commands: Commands, enable: Wave, memory: FrameMemory) -> bool:
+    """With no address to go by: whether the pulses from VSYNC to VSYNC make whole lines."""
+    is_rare = _FEWEST_CLOCKS_A_LINE * len(enable.rises) < len(commands.framing.clock.rises)
+    if is_rare or memory.has_row_pulse:
+        return is_rare and memory.has_row_pulse
+    vsyncs = commands.ends[commands.is_vsync]
+    pulses = np.diff(enable.rises.searchsorted(vsyncs))
+    return any(
+        share(np.isin(pulses[pulses > 0] % mode.count, (0, mode.dark))) > 1 / 2
+        for mode in memory.line_pulses
+    )
+
+
+def _memory(part: Datasheet) -> FrameMemory:
+    assert part.frame_memory
+    return part.frame_memory

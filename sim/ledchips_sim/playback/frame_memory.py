@@ -1,0 +1,94 @@
+"""What replay takes, finds and says of its own where the chips keep a frame."""
+
+from collections.abc import Iterator
+
+from ledchips import Datasheet
+from ledchips.frame_memory import STORE, UNLOCK, WORD_BITS
+from ledchips.panel.values import counted
+
+from ..detection.protocols import Protocol
+from ..detection.reading import Reading
+from ..detection.request import ENABLE, LATCH, Known
+from ..rules.findings import Finding
+from ..rules.frame_memory import start_up
+from ..rules.mistakes import cause
+from ..signals.target import Target
+from .stand_ins import stand_in
+
+_FEWEST_PLAIN_WORDS = 8
+
+
+def memory_part(reading: Reading, known: Known) -> Datasheet | None:
+    """The part to play the capture through, if that is one that keeps a frame."""
+    if named := known.named_part:
+        return named if named.frame_memory else None
+    return stand_in(reading.believed_part) if reading.believed_part else None
+
+
+def wrong_driver(reading: Reading, known: Known) -> Finding | None:
+    """For a named chip, traffic that would not have set it up whenever the capture began."""
+    part, protocol, framing = known.named_part, reading.protocol, reading.framing
+    if not (part and (memory := part.frame_memory)):
+        return None
+    if protocol and protocol.part and part not in protocol.fitting and protocol.has_writes:
+        is_dark = memory.outputs_on not in (None, *protocol.commands.others)
+        what = f"{protocol.part.name}, and never turns these outputs on"
+    else:
+        is_plain = reading.has_bit_planes or framing.pulse_length != STORE
+        is_plain &= not (protocol or reading.enable_is_a_clock or UNLOCK in framing.pulse_lengths)
+        is_dark, what = is_plain and framing.usual_words >= _FEWEST_PLAIN_WORDS, "plain chips"
+    hint = f"the traffic is for {what}; {part.name} stays dark unless you {start_up(memory)}"
+    return cause("missing_init", LATCH, hint) if is_dark else None
+
+
+def evidence(protocol: Protocol) -> Iterator[tuple[str, str]]:
+    commands = protocol.commands
+    idle = commands.usual_clocks - WORD_BITS * commands.chips
+    yield (
+        "chain",
+        (
+            f"{counted(commands.chips, 'chip')}, as a store takes {commands.usual_clocks} clocks"
+            + f", {idle} of them idle" * bool(idle)
+        ),
+    )
+    facts = [f"{protocol.stored_lines} by a frame's stores"] * bool(protocol.stored_lines)
+    facts += [f"{protocol.register_lines} in the register"] * bool(protocol.register_lines)
+    if facts:
+        yield "lines", ", and ".join(facts)
+
+
+def reasons(protocol: Protocol) -> str:
+    """What the part was told by."""
+    lengths = " ".join(map(str, sorted({STORE, *protocol.commands.others})))
+    facts = [
+        f"the commands have the lengths {lengths}",
+        *["the writes have a key"] * protocol.has_key,
+    ]
+    if protocol.row_pulses:
+        facts.append(f"a row gets {counted(protocol.row_pulses, 'pulse')}")
+    return "; ".join(facts)
+
+
+def belief(part: Datasheet) -> str:
+    assert part.frame_memory
+    others = ", ".join(part.frame_memory.also_sold_as)
+    name = f"{part.name} (or {others})" if others else part.name
+    return f"{name} is the chip that the controller believes in; --chip names the one on the panel"
+
+
+def notes(reading: Reading, known: Known, target: Target, unprobed: list[str]) -> Iterator[str]:
+    assert target.panel
+    protocol, named = reading.protocol, known.named_part
+    part = named or reading.believed_part
+    assert part and part.frame_memory
+    if lacking := [port for port in (ENABLE, *target.panel.row_ports) if port in unprobed]:
+        why = f"no channel for {' '.join(lacking)}"
+        if protocol and protocol.loses_pulses:
+            why = f"the analyser loses pulses of {ENABLE}"
+        yield f"{why}, so the stored lines are drawn, whatever rows showed them"
+    if known.panel and not named:
+        yield belief(part)
+    if protocol and protocol.part and part not in protocol.fitting:
+        yield f"the controller believes in {protocol.part.name}: {reasons(protocol)}"
+    if part.frame_memory.is_less_certain:
+        yield f"our model of {part.name} rests on few drivers, and is less certain than the others"

@@ -1,0 +1,124 @@
+"""Mistakes in the commands to chips that keep a frame. `periods` judges the frames and the scan."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ledchips import Role
+from ledchips.frame_memory import KEY_OPENS, OUTPUTS, STORE, UNLOCK, FrameMemory
+
+from ..models.frame_memory import CUT_SHORT, Storing
+from ..models.played import Played
+from ..signals.target import Target
+from .findings import Finding
+from .mistakes import HINTS, mistake
+from .periods import PeriodRules
+from .tally import Tally
+
+_FRAMES_BEFORE_VSYNC = 2
+"""A driver may fill both of a chip's banks as it starts."""
+
+
+class MemoryRules:
+    def __init__(self, target: Target, sample_period_ps: float, *, may_lose_pulses: bool) -> None:
+        """`may_lose_pulses` is for an enable whose pulses the analyser only just sees."""
+        assert target.columns and target.columns.datasheet.frame_memory
+        self._chains, self._memory = target.columns, target.columns.datasheet.frame_memory
+        self._latch = target.columns.pins[Role.LATCH]
+        self._periods = PeriodRules(target, bool(sample_period_ps), may_lose_pulses)
+        self._first_ns: dict[int, float] = {}
+        """When each length of command first came."""
+        self._written_ns: dict[int, float] = {}
+        """When each length first wrote a register."""
+        self._after_unlock: int | None = None
+        """The length of the first command that had no use for the unlock before it."""
+        self._is_from_power_on = self._lacks_vsync = self._has_shown = False
+
+    def feed(self, played: Played, tally: Tally) -> None:
+        done, memory = played.columns, self._memory
+        assert isinstance(done, Storing)
+        times, lengths = played.edges.times[done.ends], done.lengths
+        ignored = ~np.isin(lengths, [CUT_SHORT, *memory.commands])
+        hint = f"{HINTS['ignored_command']}; {_commands(memory)}"
+        template = mistake("ignored_command", self._latch, unit="clocks", hint=hint)
+        tally.add(template, times, lengths, among=ignored)
+
+        key = "send {:04X} and {:04X} as writes first".format(*KEY_OPENS)
+        unlock = f"first raise the latch over {UNLOCK} clocks" + ", before each" * (
+            not memory.addressed
+        )
+        for which, lack in (done.locked_out, f"unlock; {unlock}"), (done.keyless, f"key; {key}"):
+            hint = f"{HINTS['write_ignored']} {lack}"
+            template = mistake("write_ignored", self._latch, unit="clocks", hint=hint)
+            tally.add(template, times[which], lengths[which])
+
+        width, clocks = self._chains.width, played.past.word_clocks
+        hint = f"a store takes {OUTPUTS} clocks for each of the {width // OUTPUTS} chips in a lane"
+        template = mistake("latch_count", self._latch, limit=width, unit="clocks", hint=hint)
+        tally.add(template, times, clocks, among=(lengths == STORE) & (clocks < width))
+        self._periods.feed(played)
+        self._follow_start_up(played, done)
+
+    def _follow_start_up(self, played: Played, done: Storing) -> None:
+        for length, first in zip(*np.unique(done.lengths, return_index=True), strict=True):
+            self._first_ns.setdefault(int(length), int(played.edges.times[done.ends[first]]) / 1000)
+        for write in done.writes:
+            self._written_ns.setdefault(write.pulses, write.time_ns)
+        if self._after_unlock is None and done.wasted_unlocks:
+            self._after_unlock = int(done.lengths[done.wasted_unlocks[0]])
+        for period in played.periods:
+            self._has_shown |= period.is_closed and period.stores > 0
+        period = played.periods[-1]
+        most = _FRAMES_BEFORE_VSYNC * OUTPUTS * (period.lines or self._memory.last_line.values)
+        self._lacks_vsync = not period.follows_vsync and period.stores > most
+        self._is_from_power_on = not done.may_be_set_up
+
+    def concluded(
+        self, found: list[Finding], *, goes_on: bool
+    ) -> tuple[list[Finding], dict[str, str]]:
+        """`found` with what only the whole traffic shows, and what these take the place of."""
+        rules = {finding.rule for finding in found}
+        if rules.isdisjoint(("write_ignored", "missing_init")) and (
+            lack := next(self._lacks(), None)
+        ):
+            template = mistake("missing_init", self._latch, hint=lack)
+            first_ns = min(self._first_ns.values())
+            times = dict.fromkeys(("time_ns", "first_ns", "last_ns"), first_ns)
+            found = [*found, replace(template, count=1, **times)]  # type: ignore[arg-type]
+        return [*found, *self._periods.findings()], {}
+
+    def _lacks(self) -> Iterator[str]:
+        """What the start-up lacks. Of a capture, only what cannot have come before it began."""
+        memory, seen, written = self._memory, self._first_ns, self._written_ns
+        never = f"{HINTS['missing_init']}; {start_up(memory)}"
+        if self._after_unlock is not None and not written:
+            yield f"an unlock is followed by a length of {self._after_unlock}, and {never}"
+        is_in_use = self._has_shown or self._lacks_vsync or seen.keys() - memory.commands.keys()
+        if self._is_from_power_on and is_in_use and not written:
+            yield never
+        if self._lacks_vsync:
+            yield f"there is no VSYNC, so nothing is shown; {start_up(memory)}"
+        first_store = seen.get(STORE, 0)
+        is_all_seen = all(written.get(n, first_store) < first_store for n in memory.writes)
+        is_all_seen = self._is_from_power_on or (is_all_seen and not memory.addressed)
+        if memory.outputs_on not in (None, *seen) and self._has_shown and is_all_seen:
+            yield (
+                f"the outputs are never turned on; send a length of {memory.outputs_on}, "
+                "or waive missing_init if that was done before the capture began"
+            )
+
+
+def _commands(memory: FrameMemory) -> str:
+    lengths = " ".join(map(str, sorted(memory.commands)))
+    return f"these chips keep a frame, and their commands have the lengths {lengths}"
+
+
+def start_up(memory: FrameMemory) -> str:
+    """What a controller must do, in brief."""
+    steps = [
+        f"write the registers (a length of {UNLOCK}, then {' or '.join(map(str, memory.writes))})"
+    ]
+    steps += [f"turn the outputs on ({memory.outputs_on})"] * bool(memory.outputs_on)
+    steps += [f"store a frame ({STORE})", f"send VSYNC ({memory.vsyncs[0]})"]
+    return ", ".join(steps[:-1]) + f" and {steps[-1]}"
