@@ -13,6 +13,8 @@ from .sample import Wave
 VSYNCS = 3, 2
 """The second is a VSYNC only where there is none of the first, as other parts write with it."""
 
+_SHORTEST_BARE = 11
+"""From this length up, no part that we model takes a word with a command."""
 _NOISE = 3
 """The clocks by which a plain driver's word may seem to vary, along with its latch pulse."""
 
@@ -82,6 +84,13 @@ class Commands:
         stands_apart[0] = False  # its clocks may have begun unseen
         are_whole = len(self.frames) > 0 and not (self.frames % OUTPUTS).any()
         return UNLOCK in self.others or are_whole or bool(stands_apart[self.is_vsync].any())
+
+    def changes_in_writes(self, wave: Wave) -> int:
+        """How often it changes in the words that the nearest chip's registers are given."""
+        is_a_write = (self.lengths > STORE) & ~self.is_vsync & (self.lengths < _SHORTEST_BARE)
+        lasts = self._clocks_at_ends[is_a_write & (self.clocks >= WORD_BITS)] - 1
+        firsts, ends = (self.framing.clock.rises[at] for at in (lasts - WORD_BITS + 1, lasts))
+        return int((wave.changes.searchsorted(ends) - wave.changes.searchsorted(firsts)).sum())
 
     def words(self, lane: Wave, length: int) -> list[int]:
         """What the nearest chip held at each command of that length."""

@@ -7,9 +7,8 @@ import numpy as np
 
 from ..capture.channels import Wire
 from ..signals.trace import Times
-from .measure import MOSTLY, Framing, median, most_common, nearest, share, steadiness
-from .protocols import pulses_in_rows
-from .sample import HEAD, Wave
+from .measure import MOSTLY, Framing, median, nearest, share, steadiness
+from .sample import Wave
 from .scans import RowLines, Scan
 
 _LONG_GAPS = 0.5, 0.75, 0.97
@@ -19,11 +18,13 @@ _FEWEST_CLOCKS_A_ROW = 16
 """A channel that changes more often is a lane or a grey clock."""
 _NEAR = 0.25
 """Of a row's time: how far apart the lines may change."""
+_BETWEEN_PAUSES = 0.25
+"""A quantile of a line's periods, which leaves out those that span a pause in the scan."""
+_BRIEF = 0.25
+"""Of its period: the most for which a row pulse lasts."""
 _FEWEST_PULSES = 8
-_LOST_PULSES = 0.03
-"""Of a row's, which an analyser may miss."""
-_JITTER = 0.5
-"""Of a period, which may be only two samples."""
+_JITTER = 0.25
+"""Of a grey clock's period."""
 
 
 class FreeRowLines(RowLines):
@@ -43,6 +44,13 @@ class FreeRowLines(RowLines):
 
     def _rests(self, wave: Wave) -> bool:
         return len(self._moments) > 1
+
+    def _could_be_address(self, line: Wire) -> bool:
+        """The scan may pause on any row, so the rows' times say nothing."""
+        wave = self._waves[line]
+        is_busiest = all(len(wave.changes) >= len(each.changes) for each in self._waves.values())
+        is_a_row_pulse = is_busiest and paces_lines(self._framing, wave) > 1 / 2
+        return not is_a_row_pulse and 0 < len(self._lasting(wave)) <= 2 * self._toggles[line] + 1
 
     def _moves_with(self, lowest: Wire, line: Wire) -> bool:
         return True
@@ -68,7 +76,8 @@ def free_scan(
 def moving_together(framing: Framing, waves: Mapping[Wire, Wave]) -> Iterator[dict[Wire, Wave]]:
     """For each channel that could pace a scan: it, and those that change only when it does."""
     for lead in waves.values():
-        row_ps = median(np.diff(lead.head.rises)) / 2
+        periods = np.diff(lead.head.rises)
+        row_ps = np.quantile(periods, _BETWEEN_PAUSES) / 2 if len(periods) else 0
         if 2 * row_ps < _FEWEST_CLOCKS_A_ROW * framing.clock.period:
             continue
         group = {
@@ -81,14 +90,15 @@ def moving_together(framing: Framing, waves: Mapping[Wire, Wave]) -> Iterator[di
             yield group
 
 
-def paces_lines(wave: Wave, scan: Scan | None) -> bool:
-    """Whether it pulses as the enable of such a chip does: as often in each row, or evenly."""
+def paces_lines(framing: Framing, wave: Wave) -> float:
+    """From 0 to 1: how evenly it pulses as a grey clock does, or briefly as a row pulse does."""
     if len(wave.rises) < _FEWEST_PULSES:
-        return False
-    counts = pulses_in_rows(wave, scan) if scan else np.empty(0, np.intp)
-    usual = most_common(counts)
-    is_steady = steadiness(counts, _LOST_PULSES * usual) >= MOSTLY
-    if scan and is_steady and 2 * len(counts) > len(scan.changes):
-        return True
-    periods = np.diff(wave.rises[:HEAD])
-    return steadiness(periods, _JITTER * median(periods)) >= MOSTLY
+        return 0
+    periods, widths = np.diff(wave.head.rises), wave.briefer_level.widths
+    period, width = median(periods), median(widths)
+    is_a_clock = len(wave.rises) >= _FEWEST_PULSES * len(framing.ends) or (
+        period < _FEWEST_CLOCKS_A_ROW * framing.clock.period
+    )
+    if is_a_clock:
+        return steadiness(periods, _JITTER * period + framing.sample_ps)
+    return steadiness(widths, _BRIEF * width + framing.sample_ps) * (width <= _BRIEF * period)

@@ -8,8 +8,9 @@ name, or else to a guess.
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, cached_property
 from heapq import nlargest
+from itertools import compress
 from math import log2
 from operator import attrgetter
 
@@ -38,6 +39,8 @@ _MOST_PAIRS, _MOST_OF_A_KIND = 6, 3
 """To bound the time: the pairs of clock and latch; and the enables, scans or data for each."""
 _CHANGES_COMPARED = 64
 """Channels are taken as copies of one signal if so many of their last changes are the same."""
+_EVEN = 0.75
+"""Of a grey clock's periods, which pauses at each change of row."""
 _COLORS = 3
 """The lanes of one half of a panel."""
 
@@ -289,9 +292,13 @@ class _Proposer:
 class _MemoryProposer(_Proposer):
     """For chips that keep a frame. The rows come first, as the enable is judged against them."""
 
+    @cached_property
+    def _commands(self) -> Commands:
+        return Commands(self._framing)
+
     def readings(self) -> list[Reading]:
         """None if the traffic is not for such chips."""
-        commands = Commands(self._framing)
+        commands = self._commands
         if not (commands.has_vsync or (commands.may_be_stores and self._may_have_grey_clock())):
             return []
         readings = [
@@ -314,10 +321,11 @@ class _MemoryProposer(_Proposer):
 
     def _may_have_grey_clock(self) -> bool:
         wires = (*self._named.get(ENABLE, ()), *self._guesses(self._pair))
-        readings = (replace(self._pair, enable=self._sample[wire]) for wire in wires)
-        return any(
-            r.enable and r.enable_is_a_clock and paces_lines(r.enable, None) for r in readings
-        )
+        is_busy = (replace(self._pair, enable=self._sample[w]).enable_is_a_clock for w in wires)
+        return any(self._paces(wire) >= MOSTLY for wire in compress(wires, is_busy))
+
+    def _paces(self, wire: Wire) -> float:
+        return paces_lines(self._framing, self._sample[wire])
 
     def _with_rows(self, reading: Reading) -> Iterator[Reading]:
         known, sample, framing = self._known, self._sample, self._framing
@@ -335,18 +343,28 @@ class _MemoryProposer(_Proposer):
                 yield replace(reading, scan=scan).plus(scan.lines, scan.points, guessed=True)
 
     def _with_enables(self, pair: Reading) -> Iterator[Reading]:
-        def paces(wire: Wire) -> bool:
-            return paces_lines(self._sample[wire], pair.scan)
-
         readings = list(self._with_named(pair, [ENABLE]))
         if not readings:
             yield pair
             wires = (w for w in self._guesses(pair) if not self._labels.has_twin(w.channel))
-            readings = [pair.plus({ENABLE: wire}, 0, guessed=True) for wire in filter(paces, wires)]
+            readings = [
+                pair.plus({ENABLE: wire}, 0, guessed=True)
+                for wire in wires
+                if self._paces(wire) >= _EVEN
+            ]
         for reading in readings:
             wave = self._known.as_seen(self._sample, ENABLE, reading.wires[ENABLE])
-            points = priors.PACES_LINES * paces(reading.wires[ENABLE])
+            points = priors.PACES_LINES * self._paces(reading.wires[ENABLE])
             yield replace(reading, enable=wave if wave.moves else None).plus({}, points)
+
+    def _lane_points(self, wire: Wire) -> float:
+        """Every lane has the registers' words, which a row line in step with the stores has not."""
+        changes = self._commands.changes_in_writes
+        most = max(
+            map(changes, map(self._sample.__getitem__, self._guesses(self._pair))), default=0
+        )
+        lacks_words = not changes(self._sample[wire]) and most > 0
+        return 0 if lacks_words else super()._lane_points(wire)
 
     def _with_protocol(self, reading: Reading, commands: Commands) -> Reading:
         lanes = [self._sample[wire] for wire in reading.lanes.values()]

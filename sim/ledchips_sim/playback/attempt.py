@@ -72,7 +72,7 @@ class Attempt:
 
     @property
     def lost_clocks(self) -> bool:
-        return bool(self.choice and sampling.has_lost_clocks(self.choice.best))
+        return bool(self.choice and sampling.has_lost_clocks(self.choice.best, self.setup))
 
     def findings(self) -> list[Finding]:
         rules, exposure, others = self.done.rules, self.done.exposure, list(self.causes)
@@ -215,15 +215,15 @@ def _root_causes(choice: Choice, setup: Setup, known: Known) -> tuple[tuple[Find
     if causes.is_pwm_protocol(reading) and not setup.keeps_frames:
         return (causes.pwm_protocol(reading, columns.pins[Role.LATCH].name),), False
     found = [causes.panel_mismatch(reading, known)] if known.panel else []
-    if driver := wrong_driver(reading, known):  # whatever else its traffic is like
-        return (driver,), True
     found += [causes.clock_latch_swapped(reading, known)] if choice.is_crossed else []
     # One-colour modules are made so, and no HUB75 panel is.
     if reading.enable_is_inverted and panel and (known.panel or len(panel.data_ports) >= 3):
         found.append(causes.enable_inverted(known))
     bits = columns.used if known.panel or request.chain else None
-    lost = sampling.undersampled(reading, columns.pins[Role.CLOCK].name, bits)
+    lost = sampling.undersampled(reading, setup, bits)
     lost = lost or (sampling.deglitched_away(reading, setup) if request.deglitch else None)
+    if not lost and (driver := wrong_driver(reading, known)):  # whatever else its traffic is like
+        return (driver,), True
     return tuple(filter(None, [*found, lost])), not lost or bits is not None
 
 

@@ -31,7 +31,8 @@ def wrong_driver(reading: Reading, known: Known) -> Finding | None:
     if not (part and (memory := part.frame_memory)):
         return None
     if protocol and protocol.part and part not in protocol.fitting and protocol.has_writes:
-        is_dark = memory.outputs_on not in (None, *protocol.commands.others)
+        seen = protocol.commands.others
+        is_dark = UNLOCK in seen and memory.outputs_on not in (None, *seen)
         what = f"{protocol.part.name}, and never turns these outputs on"
     else:
         is_plain = reading.has_bit_planes or framing.pulse_length != STORE

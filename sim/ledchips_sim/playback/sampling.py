@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledchips.datasheet import Edge, Role
-from ledchips.frame_memory import WORD_BITS
+from ledchips.frame_memory import STORE, WORD_BITS
 
 from ..detection.measure import (
     MOSTLY,
@@ -110,13 +110,21 @@ def with_orders(findings: Iterable[Finding], reading: Reading) -> list[Finding]:
     ]
 
 
-def has_lost_clocks(reading: Reading) -> bool:
+def has_lost_clocks(reading: Reading, setup: Setup) -> bool:
     framing, protocol = reading.framing, reading.protocol
     if not reading.sample.period_ps:
         return False
+    if (setup.keeps_frames or reading.enable_is_a_clock) and _stores_lose_clocks(framing):
+        return True
     lengths = protocol.commands.store_clocks if protocol else framing.word_lengths
     is_idling = protocol and _only_idle_clocks_vary(lengths)
     return (not is_idling and _words_vary(framing, lengths)) or _outruns_clock(reading)
+
+
+def _stores_lose_clocks(framing: Framing) -> bool:
+    """Whether the one clock under a store's latch pulse is often missing, and barely seen if not."""
+    is_at_the_limit = _one_sample_wide(framing.clock.wave, framing.sample_ps) > _AT_THE_LIMIT
+    return is_at_the_limit and all(share(framing.pulse_lengths == n) > _SOME for n in (0, STORE))
 
 
 def _only_idle_clocks_vary(stores: Indices) -> bool:
@@ -137,9 +145,9 @@ def _words_vary(framing: Framing, lengths: Indices) -> bool:
     return count(near) >= _FEWEST_SIGNS and share(near) > _SOME and is_at_the_limit
 
 
-def undersampled(reading: Reading, pin: str, bits: int | None) -> Finding | None:
+def undersampled(reading: Reading, setup: Setup, bits: int | None) -> Finding | None:
     """`bits` is the length of a word, if the user gave it."""
-    if not has_lost_clocks(reading):
+    if not has_lost_clocks(reading, setup):
         return None
     framing = reading.framing
     rate = clock_hz = 1e12 / reading.sample.period_ps
@@ -154,6 +162,7 @@ def undersampled(reading: Reading, pin: str, bits: int | None) -> Finding | None
         f"the analyser lost clocks at {_rate(rate)}, so the words are wrong; "
         f"sample at {_rate(_rounded_up(_SAMPLES_A_CLOCK * clock_hz))} or faster"
     )
+    pin = setup.target.chains[0].pins[Role.CLOCK].name
     return cause("undersampled", pin, hint, Severity.ERROR)
 
 

@@ -101,7 +101,9 @@ class MemoryRules:
             yield f"there is no VSYNC, so nothing is shown; {start_up(memory)}"
         first_store = seen.get(STORE, 0)
         is_all_seen = all(written.get(n, first_store) < first_store for n in memory.writes)
-        is_all_seen = self._is_from_power_on or (is_all_seen and not memory.addressed)
+        is_all_seen = self._is_from_power_on or (
+            is_all_seen and not (memory.addressed or CUT_SHORT in seen)
+        )
         if memory.outputs_on not in (None, *seen) and self._has_shown and is_all_seen:
             yield (
                 f"the outputs are never turned on; send a length of {memory.outputs_on}, "

@@ -70,6 +70,7 @@ class StoringController:
         if self._fault.miscounts_lines:
             lines = 2 * lines if 2 * lines <= field.values else lines // 2
         word = lines - 1 << field.lowest
+        self._command(memory.vsyncs[0])  # drivers begin so, which shows that nothing came before
         if memory.outputs_on:
             self._command(UNLOCK)
             self._command(memory.outputs_on)
