@@ -123,8 +123,8 @@ def against_sigrok(folder):
         names = [name for name in archive.namelist() if name.startswith("logic-1")]
         chunks = [archive.read(name) for name in sorted(names, key=lambda n: (len(n), n))]
         write_session(folder / "long.sr", archive.read("metadata"), 10 * chunks)
-    chips = ["--chip", "tb62708n", "--chain", "4"]
-    short, long = ([*REPLAY, path, *chips] for path in (capture, folder / "long.sr"))
+    picture = ["--png", folder / "panel.png"]
+    short, long = ([*REPLAY, path, *picture] for path in (capture, folder / "long.sr"))
     decoder = ["-P", "spi:clk=CLK:mosi=R1:wordsize=16", "-A", "spi=mosi-data"]
     theirs, ours, first, tenfold = seconds(
         ["sigrok-cli", "-i", capture, *decoder], short, as_first_run(short, folder), long

@@ -135,8 +135,11 @@ def _promoted(names: list[str], readings: list[Reading]) -> list[str]:
 
 def _has_seen_enough(reading: Reading, labels: Labels) -> bool:
     framing, waves = reading.framing, reading.sample.waves
-    if reading.protocol:
-        return bool(reading.protocol.stored_lines) and (not reading.scan or reading.scan.goes_round)
+    if protocol := reading.protocol:
+        scan, lines = reading.scan, protocol.register_lines
+        # Over half a frame shows that its lines need the top address line, probed or not.
+        agree = scan and scan.rows == lines and 2 * protocol.commands.longest_run > OUTPUTS * lines
+        return bool(protocol.stored_lines or agree) and (not scan or scan.goes_round)
     if framing.usual_words < _ENOUGH_WORDS or 2 * framing.usual_words < len(framing.word_lengths):
         return False
     votes = [framing.clock.votes(reading.sample[wire].changes) for wire in reading.lanes.values()]

@@ -173,8 +173,8 @@ def _shares(period: Period, rows: int, is_whole: bool) -> Floats | None:
     """Lines that a short scan did not reach are taken to be on their own rows."""
     if period.row_mask != ALL_ROWS or not (scan := period.scan) or not (lines := period.lines):
         return None
-    pulses = np.zeros((rows, lines))
-    np.add.at(pulses, (scan.spans.rows, scan.spans.lines), scan.spans.pulses)
+    cells = np.bincount(scan.spans.rows * lines + scan.spans.lines, scan.spans.pulses, rows * lines)
+    pulses = cells.reshape(rows, lines).astype(np.float64)
     if not is_whole:
         pulses += np.eye(rows, lines) * np.outer(pulses.sum(axis=1) == 0, pulses.sum(axis=0) == 0)
     shares: Floats = pulses / pulses.sum(axis=1, keepdims=True).clip(1)

@@ -122,7 +122,7 @@ def has_lost_clocks(reading: Reading, setup: Setup) -> bool:
 
 
 def _stores_lose_clocks(framing: Framing) -> bool:
-    """Whether the one clock under a store's latch pulse is often missing, and barely seen if not."""
+    """Whether the clock is barely seen, and is often missing under the latch pulse of a store."""
     is_at_the_limit = _one_sample_wide(framing.clock.wave, framing.sample_ps) > _AT_THE_LIMIT
     return is_at_the_limit and all(share(framing.pulse_lengths == n) > _SOME for n in (0, STORE))
 
