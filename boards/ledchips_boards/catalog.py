@@ -1,4 +1,15 @@
-"""The boards. docs/boards.md says what each pinout was checked against."""
+"""The boards. Each pinout was checked against these sources:
+
+- iCEBreaker: amaranth-boards and litex-boards.
+- iCEstick: amaranth-boards and owners' pin files. No clock pin is on a header.
+- UPduino v3: tinyVision's pinout and amaranth-boards.
+- ULX3S: the makers' `ulx3s_v20.lpf` and Trellis's pin database.
+- Tang Nano 9K: litex-boards and Apicula's pin database.
+- Tang Nano 20K: the same, Apicula's and Sipeed's examples, and MiSTeryNano's pin file.
+
+Default pins are at 3.3 V, and no other part of the board drives them. Clocks take the dedicated
+clock pins so that the same wiring works with a vendor's tools; the open tools can use any pin.
+"""
 
 import re
 from dataclasses import replace
@@ -111,8 +122,8 @@ ULX3S_12F = Board(
     ties=(
         Tie("wifi_gpio0", "L2", 1),  # when it is low, the ESP32 reloads the FPGA
         Tie("wifi_en", "F1", 1, weak=True),  # on version 3.1, this is wifi_gpio0
-        Tie("user_programn", "M4", 1, weak=True),
-        Tie("shutdown", "G16", 0, weak=True),
+        Tie("user_programn", "M4", 1, weak=True),  # a low reloads the FPGA
+        Tie("shutdown", "G16", 0, weak=True),  # a high cuts the power
         Tie("flash_cs_n", "R2", 1),
         Tie("sdram_cs_n", "P20", 1),
         Tie("adc_cs_n", "R17", 1),

@@ -2,6 +2,14 @@
 
 Each attempt follows from the figures of those before it, so a build always ends at the same one.
 Another seed is the last resort, for a miss that no change is known to mend.
+
+A missed setup or hold gets LUTs in the early input or in the latch's bypass. A missed flash margin
+moves the select's LUT onto longer wires on iCE40, and otherwise gives the select more LUTs. A
+missed cascade window changes the length of the serial output's delay line.
+
+The hardest case is SCT2167 on an UltraPlus, whose fast silicon takes 0.37 of the time of its slow.
+The line must be right to about 1 ns, and placing again moves it by more. So it is a carry chain,
+with steps of 0.3 ns, which starts too long and is trimmed with every other cell fixed.
 """
 
 import math

@@ -1,6 +1,11 @@
 """Pin and timing constraints for other flows, with the ports of `ledchips verilog --high-z`.
 
-`python -m ledchips_boards.constraints FOLDER [CHIP...]` writes them.
+`python -m ledchips_boards.constraints FOLDER [CHIP...]` writes them: the default pins as
+`BOARD/CHIP.pcf`, `.lpf` or `.cst`, and the timing limits as `CHIP.sdc`. To use them on iCE40:
+
+    ledchips verilog sct2167 --high-z -o sct2167.v
+    yosys -p 'synth_ice40 -top sct2167 -json sct2167.json' sct2167.v
+    nextpnr-ice40 --up5k --package sg48 --json sct2167.json --asc sct2167.asc --pcf PINS.pcf
 """
 
 import sys

@@ -2,6 +2,8 @@
 
 nextpnr's own SDF has one corner and one edge, and times a LUT's inputs as they were before the
 router swapped them. That is too rough for a window barely wider than the silicon's spread.
+
+Wires, buffers and carries keep a rise a rise. Any other gate is taken to make either edge.
 """
 
 import json

@@ -1,4 +1,8 @@
-"""Pin files: TOML with one `port = pin` a line. Files of format 1 must open in every release."""
+"""Pin files: TOML with one `port = pin` a line. Files of format 1 must open in every release.
+
+A file may use the header pins that the defaults avoid. On an unchecked board or with `--platform`,
+it may use any pin that the platform mentions, and the build warns of one known to be unsafe.
+"""
 
 import re
 from collections.abc import Iterator, Mapping

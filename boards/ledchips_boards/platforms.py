@@ -1,4 +1,8 @@
-"""From a board to its Amaranth platform, and from any other platform to a board."""
+"""From a board to its Amaranth platform, and from any other platform to a board.
+
+The platform of a known board, or a subclass of it, gets that board's loader, cautions and ties. It
+keeps the platform's own pin names and order, or takes the board's if it has no free connector pin.
+"""
 
 import pkgutil
 import re

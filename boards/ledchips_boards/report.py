@@ -1,4 +1,34 @@
-"""What a build found and wrote."""
+"""What a build found and wrote.
+
+The keys of `report.json` are below. A figure that does not apply is null.
+
+- `chip`, `chain`, `board`: what was built.
+- `bitstream`: its file's name; null after `--no-run`, and in `failed/`.
+- `cells`: the logic cells used, each a LUT and its flip-flop; null unless the open tools ran.
+- `delay_cells`: how many of those only delay a signal.
+- `pins`: each connected wire's FPGA pin, as in `{"out_n[0]": "43"}`. A self-test has only `led`.
+- `connectors`: the same wires, with the board's names for the pins.
+- `timing`: the checks, each with `name`, `value_ns`, `min_ns`, `max_ns` and `ok`. `value_ns` is the
+  worst figure, which for a delay is the latest. A check with a `min_ns` also has `earliest_ns`,
+  the figure that is compared with it.
+- `cascade_mhz`: the highest clock rate at which a real next chip gets its setup time.
+- `buffered_cascade_mhz`: the same, through the wiring sheet's buffers.
+- `circuit`: the circuit on each output; null for a self-test. It has:
+  - `stage`: `low-side`, `high-side` or `buffer`; `inverter`: whether one follows the FPGA's pin.
+  - `transistor`, the `current_ma` asked of it, and `max_supply_volts`, the highest LED supply.
+  - `resistor`: the series resistor's `ohms` and `watts`, the `output_volts` that it is sized for,
+    and the `current_ma` that it gives.
+  - `stretch_ns`: how much longer a lit pulse can be at the load than at the pin.
+  - `assumed`: those of `current_ma` and `output_volts` that were not given.
+  - `warnings`: a sentence if the current is out of range, is an estimate, or is poorly set.
+- `parts`: the parts list, each with `count`, `value`, `references` on the sheet and `description`.
+- `ties`: the level of each of the board's own pins that is held.
+- `watch`: with `--watch`, the stream's `baud` and `version`, the `oscillator_hz`, and the `pins` of
+  the `oscillator` and of `transmit`.
+- `warnings`: a sentence for each check that is not `ok` but did not stop the bitstream.
+- `cautions`: a sentence for each hazard of the board, and each unsafe pin in use.
+- `notes`: those warnings and cautions, then the rest of the wiring sheet's notes.
+"""
 
 import json
 from collections.abc import Mapping

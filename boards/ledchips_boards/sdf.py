@@ -24,7 +24,7 @@ Paths = Mapping[str, Mapping[tuple[str, str], Span]]
 
 @dataclass(frozen=True, kw_only=True)
 class SdfDelays:
-    """What the SDF lacks, in picoseconds at the slow corner. docs/signoff.md gives the sources."""
+    """What the SDF lacks, in picoseconds at the slow corner. Its callers give the sources."""
 
     pads: Paths
     missing: Paths = field(default_factory=dict)

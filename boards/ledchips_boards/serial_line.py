@@ -1,4 +1,8 @@
-"""How long the serial output's delay line should be: at first, and after routing."""
+"""How long the serial output's delay line should be: at first, and after routing.
+
+The links inside a chain need no line. Nor does TB62708N's `serial_out2`, which changes half a
+period after the edge that samples it.
+"""
 
 import math
 from dataclasses import replace

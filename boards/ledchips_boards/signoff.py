@@ -1,4 +1,29 @@
-"""The routed design's timing, held against the datasheet."""
+"""The routed design's timing, held against the datasheet.
+
+These checks are held against the datasheet's limit of the same name:
+
+- `clock_period`: the slowest path between flip-flops; twice that, if it joins the clock's edges.
+- `clock_high`, `clock_low`, `latch_width`, `latch_gap`, `enable_width`, `enable_gap`: the paths
+  between one pin's two edges.
+- `data_setup`, `data_hold`: the serial data against the clock.
+- `latch_setup`, `latch_hold`, `command_setup`: the latch against the clock; see `timing`.
+  `latch_hold` ends at the edge that the chip's maker names: for the four main chips, the fall.
+- `clear_setup`, `clear_recovery`: a 595's clear against its two clocks.
+- `guard_before_burst`, `guard_after_burst`: ICND2019's paths between `dck` and `rck`.
+
+The others are:
+
+- `latch_hold_to_rise` or `latch_hold_to_fall`: the hold to the other edge, with the same limit.
+- `rclk_rise_to_srclk_rise`: at most 0, so that a 595's two clocks may be tied together.
+- `clk_rise_to_la_fall` and the like: any other two edges that a path joins, within the sum of the
+  limits between them, if there are any.
+- `clk_to_out_n` and the like: from an input to an output, within `output_limit_ns`.
+- `serial_out_delay`: within `cascade_window`, or only its upper end with `--no-serial-delay`.
+- `internal_hold_slack`: how long data outlasts the clock edge at each flip-flop; at least 0.
+- `latch_flash_margin`: how long the stored word is ready before it is shown; at least 0.5 ns.
+- `oscillator_period`: the slowest path of a self-test, which has no other check. `reporter.timing`
+  has the checks that `--watch` adds.
+"""
 
 import math
 from collections.abc import Iterable, Iterator

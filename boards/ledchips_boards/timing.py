@@ -1,6 +1,19 @@
 """Static timing at the package pins. It knows what the design needs, and no datasheet's limits.
 
 Every time is in picoseconds from an event at an input pin.
+
+A transparent latch is a register, `held`, and a bypass from the shift register. A select tells each
+output's gate which to show. Four races are timed for every output:
+
+- Flash margin: the new word leaves `held` before the select turns to it, or the old word flashes.
+- Setup: the select turns to `held` before the next clock's data comes through the bypass, or the
+  next word flashes.
+- Hold, to the fall: the last clock's data reaches `held` before it loads, or a wrong word is kept.
+- Hold, to the rise: that data comes through the bypass before the select turns to it, or the
+  unfinished word flashes.
+
+A second stage has the first race too, at the end of blanking. A command chip has no bypass. Where a
+delay is a range, the signal that must lose a race takes the least, and the other the most.
 """
 
 from collections.abc import Iterable, Iterator, Sequence

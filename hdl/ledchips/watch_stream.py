@@ -1,7 +1,12 @@
 """The stream that a `--watch` bitstream sends. The FPGA and the computer both take it from here.
 
 A frame is its fields, each from its lowest bit, then a CRC and zeros to fill the last byte. A byte
-carries 7 of those bits, and its top bit is set only in a frame's first byte.
+carries 7 of those bits, and its top bit is set only in a frame's first byte. The CRC is sent
+from its highest bit. The line has 8 data bits, no parity and one stop bit, and carries 5 to 300 kB
+a second.
+
+A status comes about 100 times a second, followed by the present word or gap. The registers follow
+every eighth status. So a computer can join at any moment.
 
 Saved streams must open in every later release. A new version keeps the bytes' top bits, the CRC,
 and a status as far as its `version`.

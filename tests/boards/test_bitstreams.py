@@ -1,4 +1,9 @@
-"""The chips' own cocotb suite, run on what a build made, through the pins in its report."""
+"""The chips' own cocotb suite, run on what a build made, through the pins in its report.
+
+There are no delays. Where a board has no pins for `cfg`, the suite sees the registers only by their
+effect. `gowin_unpack` cannot trace clock spines or long wires, so those come from the routed
+netlist. It also misnames falling-edge flip-flops and some pads, which are renamed here.
+"""
 
 import functools
 import json

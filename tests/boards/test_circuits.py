@@ -1,4 +1,9 @@
-"""The sheet's circuits, read from its drawings and simulated in ngspice."""
+"""The sheet's circuits, read from its drawings and simulated in ngspice.
+
+They cover each kind of chip with each `--outputs`, across the chips' currents and LED supplies. The
+models of the transistors, the logic and the FPGA's pin are our own, fitted to a few datasheet
+figures at room temperature. They show only that a circuit is wired and sized correctly.
+"""
 
 import math
 import re

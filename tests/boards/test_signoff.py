@@ -304,6 +304,11 @@ def test_the_cascade_windows():
 
 
 def test_the_targets_are_met(each_build):
+    """Four times the datasheet's clock rate, and a quarter of its longest output delay.
+
+    For ICND2019 that is the 95 ns to turn off. A quarter of its 36 ns to turn on is missed on most
+    boards, because the pads and the clock tree alone take nearly 9 ns.
+    """
     report = each_build
     datasheet, timing = report.datasheet, {check.name: check for check in report.timing}
     assert report.passed

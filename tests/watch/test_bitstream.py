@@ -1,4 +1,8 @@
-"""From traffic at a build's pins to the real command, through a pseudo-terminal."""
+"""From traffic at a build's pins to the real command, through a pseudo-terminal.
+
+The iCE40 bitstreams are unpacked and simulated with no delays. For ECP5 and Gowin it is the
+synthesised netlist, with a block RAM model of our own.
+"""
 
 import json
 import re

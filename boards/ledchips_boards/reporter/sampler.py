@@ -9,7 +9,8 @@ class Sampler(wiring.Component):
     """`word` is `steady` once three samples in a row are equal.
 
     A word's bits do not change together, so a sample may be *torn*: part old and part new. Two
-    equal samples would not do, since a pulse one tick long can tear both alike.
+    equal samples would not do, since a pulse one tick long can tear both alike. Only outputs that
+    change at every tick, in step with the oscillator, could defeat three.
 
     One change unsettles the word for at most three ticks. After that it is `racing`: some word
     has come and gone unseen.

@@ -1,4 +1,11 @@
-"""Sign-off of the logic on the oscillator, and the rest of the design without it."""
+"""Sign-off of the logic on the oscillator, and the rest of the design without it.
+
+- `oscillator_period`: the reporter's slowest path, within the oscillator's period.
+- `oscillator_hold_slack`: how long data outlasts the oscillator's edge; at least 0.
+- `sample_delay`: from an input pin to the flip-flops that sample the cores, within that period. The
+  time reported for a change is within one tick of the truth, plus this delay.
+- `sample_settling`: how long such a flip-flop has to settle, if it samples a change.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator

@@ -1,4 +1,8 @@
-"""What a board reports. `time_ns` counts from when its bitstream was loaded."""
+"""What a board reports. `time_ns` counts from when its bitstream was loaded.
+
+If that was 2^40 ticks ago or more, which is 25 hours at 12 MHz, a new watch starts from the
+remainder.
+"""
 
 from typing import Literal, NamedTuple
 
@@ -30,7 +34,12 @@ class Gap(NamedTuple):
 
 
 class Register(NamedTuple):
-    """A change, or the value that stands at the start."""
+    """A change, or the value that stands at the start.
+
+    Registers are sampled one after another, at two ticks each. So the time may be late by one such
+    round, and a briefer value may be missed. After an `overflow` or `damage` gap, only the last
+    value is reported, with the time of that report.
+    """
 
     time_ns: int
     chip: int
