@@ -1,6 +1,9 @@
 #!/bin/sh
 # Builds sketch.ino for an Uno, runs it for 1 ms in yasimavr, and replays its pins.
-# docs/firmware.md says what to install.
+# docs/firmware.md says what to install. Tried with yasimavr 0.1.6, avr-gcc 5.4 and Arduino's AVR
+# core 1.8.7, where replay prints `latches   3: 0001 C0DE 8000`.
+# An Uno's A0 to A5 are PC0 to PC5. A pin is unknown until the firmware makes it an output, which
+# replay takes as start-up.
 set -eu
 cd "$(dirname "$0")"
 mkdir -p build

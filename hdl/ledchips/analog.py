@@ -70,6 +70,10 @@ def operating_point(
 
     `output_volts` is the voltage across an output that is on, by default that of the datasheet's
     test. Plain switches have no resistor, and a row switch has one output on at a time.
+
+    A current source's heat includes its supply voltage times its highest supply current. Above
+    25 °C a package's limit falls at the datasheet's rate. The least voltage across a lit output is
+    interpolated between the currents that the datasheet gives.
     """
     datasheet = find_part(chip)
     drive = datasheet.drive

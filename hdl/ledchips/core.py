@@ -73,7 +73,9 @@ class Core(Pins):
 
     With a `domain` there is no clock port, and the chip is synchronous logic. It shifts as that
     domain's clock rises, and its inputs must come from that domain. The domain's reset does not
-    reach it. Only a row switch's register pulses stay a clock of their own.
+    reach it. Only a row switch's register pulses stay a clock of their own. The chip behaves as
+    the real one would if its inputs changed just after each rising edge, and it shifts on that
+    edge even in a domain with `clk_edge="neg"`.
 
     Without one, a latch is a register with a bypass, whose select must lose a race with the
     register. An FPGA flow makes sure of that with `select_delay`, which returns a late copy of the
@@ -81,7 +83,9 @@ class Core(Pins):
     latch, which shortens the latch's setup time.
 
     `warn_of_races` is for simulation. It adds logic that prints a warning if the data or the latch
-    changes as the clock pin rises, and gets there first.
+    changes as the clock pin rises, and gets there first by up to 8 combinational assignments. There
+    is no race if the clock passes through no more assignments than the other inputs. A chip with a
+    `domain` ignores the option.
     """
 
     def __init__(

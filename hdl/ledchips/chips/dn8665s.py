@@ -6,7 +6,8 @@ Read from the datasheet:
 - Its last row, "no change" on a falling edge, speaks of the edge alone: EN high still blanks.
 
 Assumed: all is off at power-on; Q0 to Q7 are in pin order; STB's setup runs from its fall, and
-its hold until its fall, as most sibling datasheets draw them.
+its hold until its fall, as most sibling datasheets draw them; CLK's one pulse width holds for both
+phases, which agrees with its duty of 40 to 60% at 12 MHz.
 """
 
 from .. import intervals

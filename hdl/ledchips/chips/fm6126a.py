@@ -10,6 +10,10 @@ Read from the datasheet:
 - No least voltage is given for a lit output. Its regulation is specified from 1 V, at 15 mA.
 
 From controllers and owners' reports: the advised words, and that a panel is dark without them.
+Registers 1 and 2 get 0x7FFF and 0x0040 from rpi-rgb-led-matrix, which then latches with length 0;
+0x07E0 and 0x0040 from ESP32-HUB75-MatrixPanel-DMA (length 1); and 0xFFC0 and 0x0040 from DMD_STM32
+(length 3). The gain lies in about bits 10 to 5 of register 1. Owners call bit 6 of register 2 an
+output enable, which would differ from our reading only for length 3 before any start-up.
 
 Assumed: a command acts as LE falls; all is 0 at power-on; lengths 0 to 2 latch once bit 6 of
 register 2 is set.

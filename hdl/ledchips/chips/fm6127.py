@@ -1,6 +1,7 @@
 """Fine Made FM6127, which is FM6126A with a third register. We have no datasheet for it.
 
 From rpi-rgb-led-matrix: the three writes' lengths and words, and that plain latch pulses follow.
+It says that the third register hides faulty pixels, which is not modelled.
 
 Assumed: all else is as in FM6126A, whose limits are therefore only warnings here.
 """

@@ -6,6 +6,7 @@ Read from the datasheet:
 - The pin table calls REXT a "synchronous signal"; it takes the current-setting resistor.
 - The load-regulation row's 42 mA at 900 Ω is a misprint for 21 mA.
 - A lit output is recommended 1 to 4 V, but may have less at less current: 20 mA holds to 0.5 V.
+  A note allows 0.6 V at that current.
 
 Assumed: the truth table's first three rows are rising edges and the last two falling; LA/'s setup
 runs from its fall, and its hold until its fall, as most sibling datasheets draw them.

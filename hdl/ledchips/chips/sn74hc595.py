@@ -3,6 +3,7 @@
 Read from the two datasheets, at 4.5 V and -40 to 85 °C, since neither gives 3.3 V or 5 V:
 
 - Where they differ, breaking both makers' limits is an error, and breaking one a warning.
+- Only TI gives the clear's setup time.
 - The two clocks may be tied together. The outputs then run one shift behind.
 - TI's pin table leaves out pin 16, which is VCC, and heads its thermal table with another part.
 

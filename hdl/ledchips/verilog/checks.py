@@ -2,6 +2,11 @@
 
 Verilator copies a task's body into each call, and unrolls a loop that has a constant bound. So the
 reporting code has one caller, and the bound of every loop around it is a variable.
+
+The first `MAX_REPORTS` errors of a rule, and as many warnings, each print a VIOLATION line. A COUNT
+line marks the next, and then the 100th, the 1000th and so on. Icarus and Verilator print the TOTAL
+of each such rule as the run ends. In a panel, each chain counts for itself. The checks agree with
+the Python checker on random traffic.
 """
 
 from ..datasheet import Datasheet, Edge, Event, Limit, Role, picoseconds

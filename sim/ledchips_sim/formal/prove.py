@@ -43,6 +43,9 @@ def prove(chip: ChipLike, *, in_domain: bool = False) -> Proof:
 
     That is the exported Verilog, whose inputs are independent clocks. With `in_domain` it is the
     netlist of a core that was given a `domain`, for inputs that come from that domain.
+
+    The description has a real latch or a real count where the core has a handshake. Every input
+    may start at either level, and each proof's covers must all be reached.
     """
     core = find_chip(chip)
     with tempfile.TemporaryDirectory() as scratch:

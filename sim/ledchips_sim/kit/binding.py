@@ -78,7 +78,13 @@ class Signals(ABC):
 
 
 def bind(signals: Signals, target: Target, sources: Mapping[str, Source]) -> Bound:
-    """An input that `sources` leaves out is found by name. A clear that is not found is high."""
+    """An input that `sources` leaves out is found by name. A clear that is not found is high.
+
+    A bare `en`, `enable` or `clear` is not taken. A bare `clk` or `clock` among the usual names may
+    be the system's, so it must be passed. A vector feeds its inputs from its lowest index, and
+    bits beyond a panel's row lines lead nowhere. `address` and `lanes` mean `addr` and `rgb`.
+    What was matched is logged at level INFO.
+    """
     buses = {name: ports for name in sources if (ports := bus_ports(name, None, target))}
     bound: Bound = {}
     for port in sources:

@@ -36,7 +36,8 @@ class _Driver:
         """Bind to `pins`, or to the ports' own names, and set them idle: dark, and not clearing.
 
         Every interval is at least `margin` times its limit. `timing` makes the intervals that it
-        names by rule exactly so many nanoseconds, legal or not.
+        names by rule exactly so many nanoseconds, legal or not. Times are rounded up to the
+        simulator's precision. Unlike a monitor, a driver does not look for a pin's usual names.
         """
         self._datasheet = find_part(chip)
         if self._datasheet.family.drives_columns != self._DRIVES_COLUMNS:

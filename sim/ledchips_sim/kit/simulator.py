@@ -84,6 +84,9 @@ def simulate(
     made if need be, or else in a scratch folder. `junit` and `waves` (VCD, or on Icarus FST) are
     files to write. Sources with no timescale get 1 ns / 1 ps. `timeout` is in seconds, and `note`
     is told before a slow compilation.
+
+    An unknown parameter is an error, and a string parameter may hold no double quote. `$readmemh`
+    and a monitor's panel file take their paths from `cwd`.
     """
     simulator = choose_simulator(simulator)
     check_extension(junit, "XML")

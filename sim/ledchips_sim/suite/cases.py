@@ -1,4 +1,8 @@
-"""The list of cases for a chip: its truth tables, power-on, its family's, and random activity."""
+"""The list of cases for a chip: its truth tables, power-on, its family's, and random activity.
+
+The truth tables and the reference models were written from the datasheets, apart from the cores.
+They take only sizes, polarity and command lengths from a part's facts.
+"""
 
 import random
 from collections.abc import Awaitable, Callable, Mapping

@@ -43,6 +43,9 @@ def verify(
     name, or else the only top module. It must have the chip's ports; `ports` gives its own name for
     any of them, with `!` in front if it is inverted. Unlit outputs may float or be driven; `high_z`
     demands that they float. The other options are those of :func:`simulate`.
+
+    The module's other inputs float. A `chain` gets every case but the truth tables. A simulation
+    is stopped after `TIMEOUT_S` seconds.
     """
     core = find_chip(chip)
     datasheet = core.datasheet
