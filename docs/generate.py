@@ -9,13 +9,11 @@ from tempfile import TemporaryDirectory
 
 from timing_diagram import timing_diagram
 
-from ledchips import CHIPS, Datasheet, find_part, to_verilog
+from ledchips import CHIPS, to_verilog
 from ledchips.chips import relatives
-from ledchips.datasheet import Port
 from ledchips.files import write_text
 from ledchips.tables import Table, tables
 from ledchips.truth import truth_tables
-from ledchips.verilog.text import bus
 from ledchips_sim import demo, replay
 
 ROOT = Path(__file__).parent.parent
@@ -40,38 +38,17 @@ def texts() -> dict[Path, str]:
 
 
 def _relatives_tables() -> Iterator[Table]:
-    def names(ports: tuple[Port, ...]) -> str:
-        return " ".join(f"`{port.name}{bus(port.width).strip()}`" for port in ports)
-
-    def name(part: Datasheet) -> str:
-        own = part.name.lower()
-        return f"`{own}`" + (f" (module `{part.module}`)" if part.module != own else "")
-
+    """The page leaves each part's own tables to `ledchips info`."""
     yield Table(
         "Parts",
-        ("part", "maker", "family", "inputs", "outputs"),
+        ("family", "parts"),
         [
-            (name(p), p.maker, p.family.value.replace("_", "-"), names(p.inputs), names(p.outputs))
-            for p in relatives()
+            (family.value.replace("_", "-"), ", ".join(part.name for part in group))
+            for family, group in groupby(relatives(), lambda part: part.family)
         ],
     )
-    for family, group in groupby(relatives(), lambda part: part.family):
-        yield _limits(f"Limits, {family.value}", [part for part in group if not part.limits_from])
-    for part in map(find_part, ("74hc595", "icn2037", "fm6126a", "mbi5124")):
-        table = truth_tables(part)[0]
-        yield Table(f"{part.name}, {table.title}", table.columns, [row.cells for row in table.rows])
-
-
-def _limits(title: str, parts: list[Datasheet]) -> Table:
-    cells: dict[str, dict[str, str]] = {}
-    for part in parts:
-        for limit in part.limits:
-            bounds = ("{:.3g}", limit.error_ns), ("({:.3g})", limit.warning_ns)
-            cell = " ".join(form.format(ns) for form, ns in bounds if ns)
-            cells.setdefault(limit.rule, {})[part.name] = cell
-    names = [part.name for part in parts]
-    rows = [(f"`{rule}`", *(row.get(name, "-") for name in names)) for rule, row in cells.items()]
-    return Table(title, ("rule", *names), rows)
+    table = truth_tables("fm6126a")[0]
+    yield Table(f"FM6126A, {table.title}", table.columns, [row.cells for row in table.rows])
 
 
 def _with_table(page: str, table: Table) -> str:
