@@ -2,6 +2,11 @@
 
 Run: LEDCHIPS_CAPTURES=FOLDER python benchmarks/detection.py. The published controllers are read
 from the folders `recordings` and `drivers` beside that one, and are left out without it.
+
+The lanes' colours and the fold are not judged, nor is the order of row lines that do not count. Two
+kinds of channel may be left unused, since they could be unrelated: one that changes only once, and
+a free-running PWM on a chain's enable. A capture is complete with two whole scans, and with no
+unrelated signal and no such channel.
 """
 
 import argparse

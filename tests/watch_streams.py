@@ -1,4 +1,4 @@
-"""Streams written from the manual's description, for what would take too long to simulate.
+"""Streams written from the format's description, for what would take too long to simulate.
 
 It shares no code with the reporter or the decoder.
 """

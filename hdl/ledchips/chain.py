@@ -42,7 +42,7 @@ class Chain(Pins):
             options = {name: given or getattr(pattern, name) for name, given in options.items()}
             domain, warn_of_races = domain or pattern.domain, warn_of_races or pattern.warn_of_races
             chip = type(pattern)
-        self._cascade = Cascade(chip, length, link)
+        self._cascade = Cascade(find_chip(chip), length, link)
         self._options: dict[str, Any] = {name: given for name, given in options.items() if given}
         self.datasheet = self._cascade.datasheet
         self.length = length

@@ -2,6 +2,19 @@
 
 Each name is imported on first use, so that replay never waits for cocotb, and a missing extra
 stops only what needs it.
+
+Each folder imports only from those before it:
+
+- `signals`: blocks of levels, start-up, targets, and matching names to inputs
+- `capture`, `stimulus`: levels from files; and from a controller's operations
+- `models`: levels to words and outputs, with NumPy; `history` alone knows what a capture missed
+- `rules`: findings
+- `picture`: lit time, frames, digits' text, and comparison with an image
+- `detection`: what each channel of a capture is, and how surely
+- `playback`: one run through all of those
+- `kit`: monitors, drivers and the runner, for cocotb and Amaranth
+- `suite`, `formal`, `showcase`: the cores' tests; their proofs; the demo
+- `watching`: a board's stream, from a port to events and light
 """
 
 from typing import TYPE_CHECKING

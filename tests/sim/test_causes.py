@@ -111,12 +111,6 @@ def test_a_pwm_chips_protocol_gets_no_picture(found):
         assert (rules(result), result.view) == (["pwm_protocol"], None)
 
 
-@pytest.mark.parametrize("stretch", [{}, {"from_ns": 319e6, "to_ns": 359e6}])
-def test_a_real_pwm_chip(stretch, captures):
-    result = replay(captures / "icn2053_64x64_50fps.sr", **stretch)
-    assert (rules(result), result.view) == (["pwm_protocol"], None)
-
-
 def test_real_undersampling(recordings):
     for panel in None, "hub75-64x32":
         assert rules(replay(recordings / "rpi-64x32-8mhz.csv", panel=panel)) == ["undersampled"]

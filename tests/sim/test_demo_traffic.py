@@ -111,7 +111,7 @@ def test_a_fault_that_a_panel_cannot_have_is_refused():
             refused.append(str(error).partition(":")[0].removeprefix("cannot make "))
     assert " ".join(refused) == (
         "extra-row-clock address-stuck colors-swapped halves-swapped address-swapped missing-init "
-        "latch-in-mid-word clocks-tied"
+        "row-slip line-count write-ignored above-white latch-in-mid-word clocks-tied"
     )
 
 

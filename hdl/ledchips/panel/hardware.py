@@ -4,6 +4,7 @@ from amaranth import Cat, Module
 from amaranth.lib import wiring
 
 from ..chain import Chain
+from ..chips import find_chip
 from ..datasheet import Role
 from .load import PanelLike, find_panel
 from .row_logic import RowLogic
@@ -19,6 +20,7 @@ class PanelCore(wiring.Component):
     def __init__(self, panel: PanelLike, *, warn_of_races: bool = False) -> None:
         self.warn_of_races = warn_of_races
         self._panel = panel = find_panel(panel)
+        find_chip(panel.column_part)  # which refuses a part that has no core
         high = {*panel.invert} ^ {*filter(None, [panel.control_ports.get(Role.CLEAR)])}
         super().__init__(
             {name: wiring.In(1, init=name in high) for name in panel.inputs}

@@ -1,4 +1,10 @@
-"""CSV exports: a row for each sample or each change, and a column for each channel."""
+"""CSV exports: a row for each sample or each change, and a column for each channel.
+
+Text may be UTF-8, UTF-16 or UTF-32, with any line ending and letter case. Cells may be separated by
+commas, semicolons, tabs or bars, and have quotes and decimal commas. A level may be spelt 1, 1.00,
+1.0E+00, TRUE, High or H, and likewise for 0; or X or Z. Columns with an index, remarks or analog
+values are ignored. If the times are dates, time starts at the first row.
+"""
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction

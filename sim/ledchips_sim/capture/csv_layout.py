@@ -50,7 +50,10 @@ class Layout:
     """Whether times count from the first row."""
     rows_are_samples: bool
     truncated: bool
-    """Whether the times were cut down to whole units, as sigrok's are after version 0.5."""
+    """Whether the times were cut down to whole units, as sigrok's are after version 0.5.
+
+    That is tested only on files made by following sigrok's source.
+    """
 
 
 @dataclass(frozen=True)

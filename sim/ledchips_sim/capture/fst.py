@@ -1,4 +1,9 @@
-"""FST, GTKWave's packed waveform format."""
+"""FST, GTKWave's packed waveform format.
+
+Only the signals that are read are unpacked, a block at a time, so the memory depends on how large
+the simulator made its blocks. Damage to another signal goes unnoticed, as may damage to data that
+LZ4 or FastLZ compressed.
+"""
 
 from collections.abc import Iterator, Sequence
 

@@ -1,6 +1,8 @@
 """Kingst captures (`.kvdat`): settings in XML, a header, and then each channel's changes.
 
 A change is the number of its sample, in five bytes. A channel's last number is the capture's end.
+There is no checksum, so a damaged byte may only move an edge, and a file that is cut between two
+channels reads as having fewer.
 """
 
 import html

@@ -1,4 +1,9 @@
-"""Working out an analyser's sample period from the times of its edges."""
+"""Working out an analyser's sample period from the times of its edges.
+
+It is the longest that fits the early rows, and is shortened if a later row does not fit. Rounding
+is allowed for, so 24 MHz printed in whole nanoseconds gives 41.667 ns. Rates of up to four
+significant digits are tried first, and then the greatest common divisor of the intervals.
+"""
 
 from collections.abc import Iterable
 

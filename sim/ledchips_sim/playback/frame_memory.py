@@ -32,7 +32,8 @@ def wrong_driver(reading: Reading, known: Known) -> Finding | None:
         return None
     if protocol and protocol.part and part not in protocol.fitting and protocol.has_writes:
         seen = protocol.commands.others
-        is_dark = UNLOCK in seen and memory.outputs_on not in (None, *seen)
+        is_whole = UNLOCK in seen and not framing.latch.first  # or the command may be cut off
+        is_dark = is_whole and memory.outputs_on not in (None, *seen)
         what = f"{protocol.part.name}, and never turns these outputs on"
     else:
         is_plain = reading.has_bit_planes or framing.pulse_length != STORE

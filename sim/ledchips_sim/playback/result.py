@@ -72,6 +72,10 @@ class Replay:
         return self.view.duty if self.view else None
 
     @property
+    def white(self) -> int | None:
+        return self.view.white if self.view else None
+
+    @property
     def incomplete_rows(self) -> tuple[int, ...]:
         return self.view.incomplete_rows if self.view else ()
 
@@ -95,7 +99,7 @@ class Replay:
         head |= {"detected": self.detected and asdict(self.detected)}
         head |= {"doubts": self.doubts, "unused": self.unused}
         head |= {"timing": self.timing, "suits": self.suits, "text": self.text}
-        head |= {"commands": self.commands, "white": self.view and self.view.white}
+        head |= {"commands": self.commands, "white": self.white}
         if self.view:
             head |= {key: getattr(self, key) for key in ("refresh_hz", "duty", "incomplete_rows")}
         file.write(json.dumps(head, indent=1).removesuffix("\n}"))

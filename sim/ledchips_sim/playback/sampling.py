@@ -1,4 +1,10 @@
-"""What an analyser's sample rate does to a capture: edges in one sample, and lost pulses."""
+"""What an analyser's sample rate does to a capture: edges in one sample, and lost pulses.
+
+Data that shares a sample with the clock's rise is taken to come first, unless its other changes are
+more often one sample after the clock than one before. A latch edge is put on the side where the
+clock pauses; failing that, where its other edges are; failing that, as for exact times. Probes can
+be skewed, so a rare edge that is one sample late may be taken to come first too.
+"""
 
 import math
 from collections.abc import Iterable, Sequence

@@ -14,8 +14,9 @@ _WORDS = "latch_count clock_while_transparent enabled_before_latch ignored_comma
 _IMAGE = " ".join(IMAGE_RULES)
 MISPLACED = f"{_ROWS} {_IMAGE} flicker"
 """What follows when bits land on the wrong outputs."""
-_STORED = "write_ignored line_count row_slip above_white"
-_GARBLED = f"{_WORDS} {MISPLACED} {_STORED} panel_mismatch"
+STORED = "write_ignored line_count row_slip above_white"
+"""The mistakes in a protocol for chips that keep a frame."""
+_GARBLED = f"{_WORDS} {MISPLACED} {STORED} panel_mismatch"
 _TRAFFIC = f"{_GARBLED} missing_init address_stuck enable_inverted latch_in_mid_word never_lit"
 _LATCH = "latch_hold latch_setup latch_on_clock_edge"
 _LATCH_PULSE = "latch_width latch_gap"

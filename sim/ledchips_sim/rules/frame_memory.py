@@ -11,6 +11,7 @@ from ledchips.frame_memory import KEY_OPENS, OUTPUTS, STORE, UNLOCK, FrameMemory
 from ..models.frame_memory import CUT_SHORT, Storing
 from ..models.played import Played
 from ..signals.target import Target
+from .causes import REPLACES, STORED
 from .findings import Finding
 from .mistakes import HINTS, mistake
 from .periods import PeriodRules
@@ -79,9 +80,9 @@ class MemoryRules:
     ) -> tuple[list[Finding], dict[str, str]]:
         """`found` with what only the whole traffic shows, and what these take the place of."""
         rules = {finding.rule for finding in found}
-        if rules.isdisjoint(("write_ignored", "missing_init")) and (
-            lack := next(self._lacks(), None)
-        ):
+        if "missing_init" in rules:  # replay has seen that all of the traffic is for other chips
+            return found, {"missing_init": f"{REPLACES['missing_init']} {STORED} latch_count"}
+        if "write_ignored" not in rules and (lack := next(self._lacks(), None)):
             template = mistake("missing_init", self._latch, hint=lack)
             first_ns = min(self._first_ns.values())
             times = dict.fromkeys(("time_ns", "first_ns", "last_ns"), first_ns)

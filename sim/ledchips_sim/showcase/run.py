@@ -10,7 +10,6 @@ from PIL import Image
 from ledchips import InputError, Panel, find_panel, find_part
 from ledchips.chips import ChipLike, frame_memory_parts, parts
 from ledchips.files import StrPath, check_extension, refuse_to_overwrite, replacing
-from ledchips.frame_memory import FULL_SCALE
 from ledchips.panel import PanelLike
 from ledchips.panel.folds import FoldLike
 
@@ -26,7 +25,7 @@ __all__ = ["demo"]
 
 _FRAMES = 2
 _LARGEST = 256, 64
-_DIGITS, _MATRIX = "digits-4", "matrix-32x16"
+_DIGITS, _MATRIX, _SMALLEST = "digits-4", "matrix-32x16", "hub75-16x2"
 
 
 def demo(
@@ -102,10 +101,9 @@ def _default_chips(
     """The column chip and the rows for `fault`, where the user chose none."""
     if chip is None and not fault.initialises:
         chip = next(part for part in parts() if part.commands and part.commands.ready)
-    if chip is None and fault.needs_frame_memory:  # the first with a white that can be exceeded
-        chip = next(
-            p for p in frame_memory_parts() if p.frame_memory and p.frame_memory.white < FULL_SCALE
-        )
+    if chip is None and fault.needs_frame_memory:
+        panels = (find_panel(_SMALLEST, chip=part) for part in frame_memory_parts())
+        chip = next(p.column_part for p in panels if not fault.need or fault.need.met(p))
     if rows is None and fault.shown_on_row_chips:
         row_chip = next(part for part in parts() if not part.family.drives_columns)
         lights = chip is None or find_part(chip).lit_level != row_chip.lit_level

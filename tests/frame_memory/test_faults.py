@@ -1,0 +1,233 @@
+"""Each mistake is named, alone, with its figures."""
+
+import numpy as np
+import pytest
+from frame_controllers import send, write_vcd
+from grey_frames import PULSES, WHITES, is_drawn, levels, noise, rules
+
+from ledchips import InputError, find_panel
+from ledchips_sim import demo, replay
+
+each_chip = pytest.mark.parametrize("chip", WHITES)
+
+
+def only(result):
+    (finding,) = result.findings
+    assert finding.severity == "warning"
+    return finding.rule, finding.measured, finding.limit
+
+
+@pytest.mark.parametrize(
+    ("chip", "pulses"),
+    [("icn2053", 96), ("icn2053", 80), ("icn2053", 137), ("mbi5153", 512), ("fm6373", 16)],
+)
+def test_wrong_pulses_a_row(chip, pulses, replayed):
+    result = replayed(chip, noise(chip), row_pulses=pulses)
+    assert only(result) == ("row_slip", pulses, PULSES[chip])
+    assert f"gets {pulses} pulses, and needs {PULSES[chip]}" in result.findings[0].hint
+
+
+def test_a_short_first_row_mixes_two_lines_on_every_row(replayed):
+    frame = np.zeros((8, 6, 32), np.uint16)
+    frame[3] = 0xFFFF
+    result = replayed("icn2053", [frame] * 2, first_row_pulses=78)
+    assert only(result) == ("row_slip", 78, 138)
+    rows = result.view.pixels()[:8, 0, 0]
+    assert rows.tolist() == pytest.approx([0, 0, 0, 255 * 78 / 138, 255 * 60 / 138, 0, 0, 0], abs=2)
+
+
+def test_one_pulse_either_way_is_no_slip(replayed):
+    for pulses in 137, 139:
+        assert replayed("icn2053", noise("icn2053"), first_row_pulses=pulses).findings == ()
+    assert rules(replayed("icn2053", noise("icn2053"), first_row_pulses=140)) == ["row_slip"]
+
+
+@each_chip
+def test_a_line_appears_on_the_row_that_was_addressed(chip, replayed):
+    frames = noise(chip)
+    result = replayed(chip, frames, address_offset=1)
+    assert only(result) == ("row_slip", None, None)
+    assert "row 1 is addressed while they show line 0" in result.findings[0].hint
+    assert is_drawn(result.view, np.roll(frames[-1], 1, axis=0), WHITES[chip])
+
+
+def test_a_slip_shows_on_the_lines_that_were_probed(replayed):
+    frames = noise("icn2053")
+    result = replayed("icn2053", frames, row_pulses=96, without="C")
+    assert rules(result) == ["row_slip"] and is_drawn(result.view, frames[-1], 0xFFFF)
+
+
+def replay_of(tmp_path, times, pins, **options):
+    write_vcd(tmp_path / "in.vcd", times, pins)
+    return replay(tmp_path / "in.vcd", **options)
+
+
+def test_a_long_row_pulse_goes_back_to_line_0(tmp_path):
+    times, pins = send("fm6373", noise("fm6373"))
+    rises = np.flatnonzero(np.diff(pins["OE"].astype(int)) > 0) + 1
+    pins["OE"][rises[-5] :][times[rises[-5] :] < times[rises[-5]] + 1200] = 1
+    (finding,) = replay_of(tmp_path, times, pins).findings
+    assert "row 3 is addressed while they show line 0" in finding.hint
+
+
+def test_an_enable_that_never_pulses(tmp_path):
+    times, pins = send("icn2053", noise("icn2053"))
+    result = replay_of(tmp_path, times, pins | {"OE": 0 * pins["OE"]}, chip="icn2053")
+    assert only(result) == ("row_slip", 0, 138)
+
+
+@each_chip
+@pytest.mark.parametrize(
+    ("fault", "facts"),
+    [
+        ({"register_lines": 16}, (16, 128, 8)),
+        ({"register_lines": 4}, (4, 128, 8)),
+        ({"lines_stored": 6}, (8, 96, 8)),
+        ({"rows_scanned": 6}, (8, 128, 6)),
+    ],
+    ids=str,
+)
+def test_line_count(chip, fault, facts, replayed):
+    result = replayed(chip, noise(chip), **fault)
+    assert only(result)[0] == "line_count"
+    told = "register has {} lines", "has {} stores", "through {} rows"
+    assert all(t.format(n) in result.findings[0].hint for t, n in zip(told, facts, strict=True))
+
+
+def test_a_top_line_that_is_probed_and_never_moves(replayed):
+    assert rules(replayed("icn2053", noise("icn2053"), rows_scanned=4)) == ["line_count"]
+
+
+def test_chips_that_hold_different_line_counts(tmp_path):
+    times, pins = send("icn2053", noise("icn2053"))
+    other = send("icn2053", noise("icn2053"), register_lines=4)[1]
+    (finding,) = replay_of(tmp_path, times, pins | {"G2": other["G2"]}).findings
+    assert "8 or 4 lines" in finding.hint and "write the same to every chip" in finding.hint
+
+
+@each_chip
+def test_a_write_with_no_unlock(chip, replayed):
+    result = replayed(chip, noise(chip), {"chip": chip}, unlock=False, start_up="repeat")
+    assert rules(result) == ["write_ignored"] and "no unlock" in result.findings[0].hint
+
+
+@pytest.mark.parametrize("chip", ["fm6373", "sm16380sh"])
+def test_a_write_with_no_key(chip, replayed):
+    result = replayed(chip, noise(chip), {"chip": chip}, key=False)
+    assert rules(result) == ["write_ignored"] and "00AA and 01AA" in result.findings[0].hint
+    assert result.registers == ()
+
+
+@pytest.mark.parametrize("chip", ["icn2053", "fm6363", "fm6373"])
+def test_outputs_that_are_never_turned_on(chip, replayed):
+    options = {"chip": chip}
+    assert rules(replayed(chip, noise(chip), options, outputs_on=False)) == ["missing_init"]
+    options["waive"] = ["missing_init"]
+    assert replayed(chip, noise(chip), options, outputs_on=False).findings == ()
+
+
+@pytest.mark.parametrize(
+    ("sent", "named", "rule"),
+    [
+        ("fm6373", "icn2053", "ignored_command"),
+        ("icn2053", "fm6373", "ignored_command"),
+        ("fm6373", "sm16380sh", "ignored_command"),
+        ("icn2053", "mbi5153", "ignored_command"),
+        ("sm16380sh", "fm6373", "missing_init"),
+        ("mbi5153", "icn2053", "missing_init"),
+        ("dp3264", "mbi5153", "missing_init"),
+        ("dp3264", "sm16380sh", "write_ignored"),
+        ("fm6363", "icn2053", "row_slip"),
+    ],
+)
+def test_a_siblings_protocol(sent, named, rule, replayed):
+    result = replayed(sent, noise(sent), {"chip": named})
+    assert rule in rules(result)
+    assert any(f"the controller believes in {sent.upper()}" in note for note in result.notes)
+
+
+@pytest.mark.parametrize("plain", ["sct2167", "mbi5124", "fm6126a"])
+@pytest.mark.parametrize("chip", ["icn2053", "dp3264"])
+def test_a_plain_driver(plain, chip, tmp_path):
+    demo(panel="hub75-32x16", chip=plain, capture=tmp_path / "in.vcd")
+    result = replay(tmp_path / "in.vcd", chip=chip)
+    assert "missing_init" in rules(result) and {*rules(result)} <= {
+        "missing_init",
+        "ignored_command",
+    }
+    assert not result.view.pixels().any()
+
+
+def test_a_protocol_that_is_not_modelled(replayed):
+    for start in 0, 0.3:
+        result = replayed("sm16380sc", noise("icn2053"), start=start)
+        assert (rules(result), result.view) == (["pwm_protocol"], None)
+        assert "not modelled" in result.findings[0].hint
+
+
+def test_plain_chips_on_the_panel(replayed):
+    result = replayed("fm6373", noise("fm6373"), {"panel": "hub75-32x16", "chip": "mbi5026"})
+    assert (result.findings[-1].rule, result.view) == ("pwm_protocol", None)
+    assert "give --chip fm6373" in result.findings[-1].hint
+
+
+def test_above_white(replayed):
+    frames = noise("fm6373")
+    frames[-1][2, 4, 7] = 0x2000
+    result = replayed("fm6373", frames)
+    assert only(result) == ("above_white", 0x2000, 0x1FFF) and result.findings[0].pin == "g2"
+    assert result.view.white == 0xFFFF and is_drawn(result.view, frames[-1], 0xFFFF)
+    result = replayed("fm6373", frames, {"white": 0x2000})
+    assert result.findings == () and is_drawn(result.view, frames[-1], 0x2000)
+
+
+@pytest.mark.parametrize(
+    ("strays", "rate", "severity"), [(1, 1e9, "undecided"), (1, 0, "warning"), (9, 1e9, "warning")]
+)
+def test_a_top_bit_that_an_analyser_made_up(strays, rate, severity, replayed):
+    (frame,) = noise("fm6373", 1)
+    seen = frame.copy()
+    seen[0, 0, :strays] |= 0x8000
+    result = replayed("fm6373", [seen] * 2, {"sample_rate_hz": rate})
+    assert [f.severity for f in result.findings if f.rule == "above_white"] == [severity]
+    assert is_drawn(result.view, frame, 0x1FFF) == (severity == "undecided")
+
+
+def test_an_analyser_that_loses_grey_clocks(tmp_path):
+    frames = noise("icn2053")
+    times, pins = send("icn2053", frames)
+    rises = np.flatnonzero(np.diff(pins["OE"].astype(int)) > 0) + 1
+    for at in np.random.default_rng(0).choice(rises, len(rises) // 50):
+        pins["OE"][at : at + pins["OE"][at:].argmin()] = 0
+    result = replay_of(tmp_path, times, pins, chip="icn2053", sample_rate_hz=20e6)
+    assert "row_slip" not in rules(result) and is_drawn(result.view, frames[-1], 0xFFFF)
+    assert any("loses pulses" in note for note in result.notes)
+
+
+def test_limits_hold_only_for_a_named_chip(tmp_path):
+    times, pins = send("mbi5153", noise("mbi5153"))
+    assert replay_of(tmp_path, times // 4, pins).findings == ()
+    assert "clock_period" in rules(replay_of(tmp_path, times // 4, pins, chip="mbi5153"))
+
+
+@pytest.mark.parametrize("white", [0, 0x10000, -1, 1.5, True])
+def test_a_white_that_is_no_word(white):
+    with pytest.raises(InputError, match="white"):
+        find_panel("hub75-32x16", chip="icn2053", white=white)
+
+
+def test_white_is_only_for_these_chips(tmp_path):
+    with pytest.raises(InputError, match="white is for chips that keep a frame"):
+        find_panel("hub75-32x16", white=100)
+    assert find_panel("hub75-32x16", chip="icn2053", white=9).with_chip("sct2167").white is None
+    demo(capture=tmp_path / "in.vcd")
+    assert "changes nothing" in replay(tmp_path / "in.vcd", white=100).notes[0]
+
+
+def test_swapped_address_lines_are_named_in_place_of_the_slip(tmp_path):
+    frames = noise("icn2053")
+    times, pins = send("icn2053", frames)
+    pins["A"], pins["B"] = pins["B"], pins["A"]
+    assert rules(replay_of(tmp_path, times, pins)) == ["row_slip"]
+    image = levels(frames[-1], 0xFFFF)
+    assert rules(replay_of(tmp_path, times, pins, expect=image)) == ["address_swapped"]
