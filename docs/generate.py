@@ -62,7 +62,8 @@ def _with_table(page: str, table: Table) -> str:
 
 
 def save_pictures(folder: Path) -> None:
-    page = (ROOT / "docs/troubleshooting.md").read_text(encoding="utf-8")
+    pages = (ROOT / f"docs/{name}.md" for name in ("troubleshooting", "frame-memory"))
+    page = "".join(path.read_text(encoding="utf-8") for path in pages)
     sound = {"good": None, "digits": "digits-4"}
     for fault in re.findall(r"img/demo-([\w-]+)\.png", page):
         view = (demo(panel=sound[fault]) if fault in sound else demo(fault=fault)).view
