@@ -1,4 +1,4 @@
-# make                                  Verilog and an iCEBreaker bitstream for the four founding chips
+# make                                  Verilog and an iCEBreaker bitstream for the four chips
 # make CHIP=icnd2019 BOARD=icestick     any one chip, another board
 # make test [SIM=icarus|verilator]      the tests; `make sweep` runs the slow ones
 
@@ -11,7 +11,7 @@ PYTEST := $(BIN)/python -m pytest -n auto --dist worksteal
 .PHONY: all tools test sweep lint generated bench lock clean
 
 all: $(INSTALLED)
-	@set -e; for chip in $${CHIP:-$$($(BIN)/ledchips list --names --founding)}; do \
+	@set -e; for chip in $${CHIP:-$$($(BIN)/ledchips list --names --main)}; do \
 	  echo "== $$chip: Verilog in build/$$chip.v"; \
 	  $(BIN)/ledchips verilog "$$chip" -o "build/$$chip.v"; \
 	  echo "== $$chip: bitstream in build/$(BOARD)/$$chip"; \

@@ -13,7 +13,7 @@ from ledchips.panel.load import READY_MADE
 from ledchips.printable import printable
 
 CHIP_HELP = (
-    f"{', '.join(part.name.lower() for part in founding_parts())}, a relative that "
+    f"{', '.join(part.name.lower() for part in founding_parts())}, another that "
     "`ledchips list` shows, or a full part number"
 )
 PANEL_HELP = f"a TOML file, or {READY_MADE}"
@@ -44,7 +44,10 @@ def add_link(parser: argparse.ArgumentParser) -> None:
 
 def add_panel_changes(parser: argparse._ActionsContainer) -> None:
     parser.add_argument(
-        "--chip", dest="column_chip", metavar="CHIP", help=f"the column chip: {CHIP_HELP}"
+        "--chip",
+        dest="column_chip",
+        metavar="CHIP",
+        help="the column chip: one that `ledchips list` shows, or a full part number",
     )
     parser.add_argument(
         "--fold", help="a known fold: its name, such as stripe, or its --led-multiplexing number"

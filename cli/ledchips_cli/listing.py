@@ -11,18 +11,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--names", action="store_true", help="only the chips that can be built, one a line"
     )
-    parser.add_argument("--founding", action="store_true", help="leave out the relatives")
+    parser.add_argument("--main", action="store_true", help="only the four main chips")
+    parser.add_argument("--founding", dest="main", action="store_true", help=argparse.SUPPRESS)
 
 
 def run(arguments: argparse.Namespace) -> int:
     groups = {"Chips": founding_parts()}
-    if not arguments.founding:
+    if not arguments.main:
         groups["Relatives"] = relatives()
     if arguments.names:
         print("\n".join(part.name.lower() for group in groups.values() for part in group))
         return 0
 
-    if not arguments.founding:
+    if not arguments.main:
         groups["Chips that keep a frame (for replay, demo and the monitors)"] = frame_memory_parts()
 
     from ledchips_boards import BOARDS, UNCHECKED_BOARDS

@@ -27,7 +27,8 @@ def test_version_and_help(cli):
 
 def test_list(cli):
     founding = ["dn8665s", "tb62708n", "sct2167", "icnd2019"]
-    assert cli("list", "--names", "--founding")[1].split() == founding
+    for flag in "--main", "--founding":
+        assert cli("list", "--names", flag)[1].split() == founding
     names = cli("list", "--names")[1].split()
     assert (names[:4], len(set(names))) == (founding, len(parts()))
     assert {*names, "74hc595", "icebreaker", "tang-nano-9k"} < set(cli("list")[1].split())

@@ -76,14 +76,19 @@ class Commands:
         )
 
     @cached_property
-    def has_vsync(self) -> bool:
-        """Whether some pulse of that length is no mere noise on a plain driver's latch."""
-        if not self.may_be_stores or not self.is_vsync.any():
+    def has_unlock(self) -> bool:
+        """Whether one is followed by a command that could need it."""
+        return bool((self.lengths[1:][self.lengths[:-1] == UNLOCK] > STORE).any())
+
+    @cached_property
+    def are_commands(self) -> bool:
+        """Whether there is an unlock, or a VSYNC that is not just noise on a plain latch."""
+        if not self.may_be_stores or not (self.has_unlock or self.is_vsync.any()):
             return False
         stands_apart = np.abs(self.clocks - self.usual_clocks) > _NOISE
         stands_apart[0] = False  # its clocks may have begun unseen
         are_whole = len(self.frames) > 0 and not (self.frames % OUTPUTS).any()
-        return UNLOCK in self.others or are_whole or bool(stands_apart[self.is_vsync].any())
+        return self.has_unlock or are_whole or bool(stands_apart[self.is_vsync].any())
 
     def changes_in_writes(self, wave: Wave) -> int:
         """How often it changes in the words that the nearest chip's registers are given."""

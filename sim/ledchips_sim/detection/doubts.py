@@ -7,6 +7,7 @@ from enum import Enum, auto
 
 from ledchips import RowScheme
 
+from ..rules.wiring import FEWEST_CLOCKS
 from ..signals.names import Kind, plain
 from . import priors
 from .choose import Choice
@@ -14,7 +15,7 @@ from .measure import MOSTLY, Framing, median
 from .reading import HUB75_WIDTH, Reading
 from .request import CLOCK, DATA, ENABLE, LATCH, Known
 from .sample import Wave
-from .score import FEWEST_CLOCKS, PROOF_WORDS, as_lane, dark_at, follows_the_rise, is_a_pulse
+from .score import PROOF_WORDS, as_lane, dark_at, follows_the_rise, is_a_pulse
 
 _MODULE_ROWS = 4
 """The scan rows of a P10, the one common panel that is lit while its enable is high."""

@@ -2,13 +2,12 @@
 
 import numpy as np
 
+from ..rules.wiring import FEWEST_CLOCKS
 from ..signals.trace import Times
 from . import priors
 from .measure import MOSTLY, Framing, count, distinct, median, most, nearest, share, steadiness
 from .sample import HEAD, Wave
 
-FEWEST_CLOCKS = 4
-"""In a word, since no chip is narrower."""
 PROOF_WORDS = 3
 """It takes this many words to show a habit. Two may be alike by chance."""
 MOST_UNDER_A_LATCH = 3

@@ -111,7 +111,7 @@ class Model(ColumnModel):
             self._write(edges, done, number)
         elif length in (memory.outputs_on, memory.outputs_off):
             self._settings = replace(before, is_on=length == memory.outputs_on)
-        elif self._last_length == UNLOCK:
+        elif self._last_length == UNLOCK and length != CUT_SHORT:
             done.wasted_unlocks.append(number)
         if length != CUT_SHORT and not (is_a_write and memory.addressed):
             self._is_unlocked = length == UNLOCK

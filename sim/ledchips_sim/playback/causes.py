@@ -22,8 +22,6 @@ from .frame_memory import reasons
 from .stand_ins import row_chip
 
 _PWM_WORDS = 8
-_PWM_COMMANDS = 6
-"""Lengths of latch pulse. No chip that we model has so many."""
 _WORDS_A_ROW = 4
 """With so many for each row, and `_FEWEST_WORDS`, a line that has not moved is not just late."""
 _FEWEST_WORDS = 24
@@ -40,11 +38,7 @@ def is_pwm_protocol(reading: Reading) -> bool:
     free_rows = (
         scan is not None and 4 * distinct(framing.places(scan.changes)) > framing.word_length
     )
-    if reading.enable_is_a_clock and (distinct(framing.pulse_lengths) > 1 or free_rows):
-        return True
-    return distinct(framing.pulse_lengths) >= _PWM_COMMANDS and 2 * framing.usual_words > len(
-        framing.word_lengths
-    )
+    return reading.enable_is_a_clock and (distinct(framing.pulse_lengths) > 1 or free_rows)
 
 
 def pwm_protocol(reading: Reading, pin: str) -> Finding:

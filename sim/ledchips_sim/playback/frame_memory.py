@@ -16,6 +16,7 @@ from ..signals.target import Target
 from .stand_ins import stand_in
 
 _FEWEST_PLAIN_WORDS = 8
+"""Of one length. Fewer may be a start-up's register writes."""
 
 
 def memory_part(reading: Reading, known: Known) -> Datasheet | None:
@@ -45,14 +46,9 @@ def wrong_driver(reading: Reading, known: Known) -> Finding | None:
 
 def evidence(protocol: Protocol) -> Iterator[tuple[str, str]]:
     commands = protocol.commands
-    idle = commands.usual_clocks - WORD_BITS * commands.chips
-    yield (
-        "chain",
-        (
-            f"{counted(commands.chips, 'chip')}, as a store takes {commands.usual_clocks} clocks"
-            + f", {idle} of them idle" * bool(idle)
-        ),
-    )
+    clocks, chips = commands.usual_clocks, commands.chips
+    idle = f", {clocks % WORD_BITS} of them idle" * bool(clocks % WORD_BITS)
+    yield "chain", f"{counted(chips, 'chip')}, as a store takes {clocks} clocks{idle}"
     facts = [f"{protocol.stored_lines} by a frame's stores"] * bool(protocol.stored_lines)
     facts += [f"{protocol.register_lines} in the register"] * bool(protocol.register_lines)
     if facts:

@@ -31,9 +31,10 @@ from ..detection.measure import (
 from ..detection.reading import Reading
 from ..detection.request import CLOCK, ENABLE, LATCH, ROW_LINES
 from ..detection.sample import HEAD, Marks, Wave
-from ..detection.score import FEWEST_CLOCKS, PROOF_WORDS
+from ..detection.score import PROOF_WORDS
 from ..rules.findings import Finding, Severity
 from ..rules.mistakes import cause
+from ..rules.wiring import FEWEST_CLOCKS
 from ..signals.edges import Indices
 from ..signals.order import Order
 from ..signals.settle import ONE_SAMPLE

@@ -1,7 +1,6 @@
 """Mistakes in the commands to chips that keep a frame. `periods` judges the frames and the scan."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -28,9 +27,9 @@ class MemoryRules:
         self._chains, self._memory = target.columns, target.columns.datasheet.frame_memory
         self._latch = target.columns.pins[Role.LATCH]
         self._periods = PeriodRules(target, bool(sample_period_ps), may_lose_pulses)
-        self._first_ns: dict[int, float] = {}
+        self._first_ps: dict[int, int] = {}
         """When each length of command first came."""
-        self._written_ns: dict[int, float] = {}
+        self._written_ps: dict[int, float] = {}
         """When each length first wrote a register."""
         self._after_unlock: int | None = None
         """The length of the first command that had no use for the unlock before it."""
@@ -46,9 +45,8 @@ class MemoryRules:
         tally.add(template, times, lengths, among=ignored)
 
         key = "send {:04X} and {:04X} as writes first".format(*KEY_OPENS)
-        unlock = f"first raise the latch over {UNLOCK} clocks" + ", before each" * (
-            not memory.addressed
-        )
+        each = "" if memory.addressed else ", before each"
+        unlock = f"first raise the latch over {UNLOCK} clocks{each}"
         for which, lack in (done.locked_out, f"unlock; {unlock}"), (done.keyless, f"key; {key}"):
             hint = f"{HINTS['write_ignored']} {lack}"
             template = mistake("write_ignored", self._latch, unit="clocks", hint=hint)
@@ -63,9 +61,9 @@ class MemoryRules:
 
     def _follow_start_up(self, played: Played, done: Storing) -> None:
         for length, first in zip(*np.unique(done.lengths, return_index=True), strict=True):
-            self._first_ns.setdefault(int(length), int(played.edges.times[done.ends[first]]) / 1000)
+            self._first_ps.setdefault(int(length), int(played.edges.times[done.ends[first]]))
         for write in done.writes:
-            self._written_ns.setdefault(write.pulses, write.time_ns)
+            self._written_ps.setdefault(write.pulses, 1000 * write.time_ns)
         if self._after_unlock is None and done.wasted_unlocks:
             self._after_unlock = int(done.lengths[done.wasted_unlocks[0]])
         for period in played.periods:
@@ -83,15 +81,15 @@ class MemoryRules:
         if "missing_init" in rules:  # replay has seen that all of the traffic is for other chips
             return found, {"missing_init": f"{REPLACES['missing_init']} {STORED} latch_count"}
         if "write_ignored" not in rules and (lack := next(self._lacks(), None)):
-            template = mistake("missing_init", self._latch, hint=lack)
-            first_ns = min(self._first_ns.values())
-            times = dict.fromkeys(("time_ns", "first_ns", "last_ns"), first_ns)
-            found = [*found, replace(template, count=1, **times)]  # type: ignore[arg-type]
+            tally = Tally()
+            first = np.array([min(self._first_ps.values())])
+            tally.add(mistake("missing_init", self._latch, hint=lack), first)
+            found = found + tally.findings()
         return [*found, *self._periods.findings()], {}
 
     def _lacks(self) -> Iterator[str]:
         """What the start-up lacks. Of a capture, only what cannot have come before it began."""
-        memory, seen, written = self._memory, self._first_ns, self._written_ns
+        memory, seen, written = self._memory, self._first_ps, self._written_ps
         never = f"{HINTS['missing_init']}; {start_up(memory)}"
         if self._after_unlock is not None and not written:
             yield f"an unlock is followed by a length of {self._after_unlock}, and {never}"

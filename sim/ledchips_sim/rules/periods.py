@@ -51,11 +51,8 @@ class PeriodRules:
     def findings(self) -> list[Finding]:
         if not self._open:
             return []
-        final = copy.copy(self)
-        final._words, final._early_slips, final._slips = map(  # noqa: SLF001
-            copy.deepcopy, (self._words, self._early_slips, self._slips)
-        )
-        return final._finished(self._open)  # noqa: SLF001
+        final: PeriodRules = copy.deepcopy(self)
+        return final._finished(self._open)
 
     def _finished(self, last: Period) -> list[Finding]:
         self._judge(last)
@@ -65,7 +62,7 @@ class PeriodRules:
             is_off = self._are_all_rows and self._rows_seen != last.lines
             slips = [slip for slip in slips if slip.measured is not None or not is_off]
         slips = sorted(slips, key=lambda slip: (slip.measured is None, -slip.count))[:1]
-        return [*line_count, *slips, *self._words.findings()[:2]]
+        return [*line_count, *slips, *self._words.findings()]
 
     def _judge(self, period: Period) -> None:
         is_reported = period.end_ps >= self._from_ps

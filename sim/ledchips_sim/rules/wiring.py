@@ -18,8 +18,8 @@ from .findings import Finding
 from .mistakes import HINTS, cause
 
 _PROBE_SKEW_PS = 5000
-_SHORTEST_WORD = 4
-"""In clocks, since no chip is narrower."""
+FEWEST_CLOCKS = 4
+"""In a word, since no chip is narrower."""
 _FEWEST_DARK_WORDS = 2
 """In a simulation, which may be looked at just as the first is in. A capture needs only one."""
 _STUCK = {
@@ -104,7 +104,7 @@ class WiringRules:
             sizes[0] += self._last_burst[1]
         else:
             sizes = np.append(self._last_burst[1], sizes)
-        self._bursts.update(sizes[:-1][sizes[:-1] >= _SHORTEST_WORD].tolist())
+        self._bursts.update(sizes[:-1][sizes[:-1] >= FEWEST_CLOCKS].tolist())
         self._last_burst = int(clocks[-1]), int(sizes[-1])
 
     def findings(self, *, goes_on: bool) -> Iterator[Finding]:
@@ -113,11 +113,11 @@ class WiringRules:
         clocks, latches, changes = (self._edges[r] for r in (Role.CLOCK, Role.LATCH, Role.DATA))
         bursts = self._bursts + Counter([self._last_burst[1]])
         size, count = max(bursts.items(), key=lambda burst: (burst[1], burst[0]))
-        if size >= _SHORTEST_WORD and 2 * count > clocks > 0 and changes >= clocks:
+        if size >= FEWEST_CLOCKS and 2 * count > clocks > 0 and changes >= clocks:
             seen = f"{self._latch.name} pulses {size} times for each pulse of {self._clock.name}"
             yield cause("clock_latch_swapped", both, f"{seen}; {HINTS['clock_latch_swapped']}")
 
-        if abs(clocks - latches) <= 1 and 2 * self._together > clocks >= _SHORTEST_WORD:
+        if abs(clocks - latches) <= 1 and 2 * self._together > clocks >= FEWEST_CLOCKS:
             yield cause("clocks_tied", both, HINTS["clocks_tied"])
 
         if (
