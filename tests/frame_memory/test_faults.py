@@ -90,7 +90,7 @@ def test_an_enable_that_never_pulses(tmp_path):
 def test_line_count(chip, fault, facts, replayed):
     result = replayed(chip, noise(chip), **fault)
     assert only(result)[0] == "line_count"
-    told = "register has {} lines", "has {} stores", "through {} rows"
+    told = "line count is {}", "frame's {} stores", "through {} rows"
     assert all(t.format(n) in result.findings[0].hint for t, n in zip(told, facts, strict=True))
 
 
@@ -102,7 +102,7 @@ def test_chips_that_hold_different_line_counts(tmp_path):
     times, pins = send("icn2053", noise("icn2053"))
     other = send("icn2053", noise("icn2053"), register_lines=4)[1]
     (finding,) = replay_of(tmp_path, times, pins | {"G2": other["G2"]}).findings
-    assert "8 or 4 lines" in finding.hint and "write the same to every chip" in finding.hint
+    assert "is 8 or 4" in finding.hint and "write the same to every chip" in finding.hint
 
 
 @each_chip
@@ -231,3 +231,49 @@ def test_swapped_address_lines_are_named_in_place_of_the_slip(tmp_path):
     assert rules(replay_of(tmp_path, times, pins)) == ["row_slip"]
     image = levels(frames[-1], 0xFFFF)
     assert rules(replay_of(tmp_path, times, pins, expect=image)) == ["address_swapped"]
+
+
+def plain_driver(rows, scans, *, lengths=None):
+    """One bit plane, with the latch over the last clock, or as `lengths` has it for a row."""
+    bits = np.random.default_rng(0).integers(0, 2, (rows, 32))
+    steps = []
+    for row in list(range(rows)) * scans:
+        length, address = (lengths or {}).get(row, 1), (row - 1) % rows
+        for left, bit in zip(range(32, 0, -1), bits[row], strict=True):
+            steps += [(clock, left <= length, left <= 4, bit, address) for clock in (0, 1)]
+        steps += [(0, 0, 1, 0, address), (0, 0, 1, 0, row)]
+    *levels, address = np.array(steps, np.uint8).T
+    pins = dict(zip(("CLK", "LAT", "OE", "R1"), levels, strict=True))
+    pins |= {"ABCD"[n]: address >> n & 1 for n in range(rows.bit_length() - 1)}
+    return 100 * np.arange(len(steps)), pins
+
+
+def test_a_plain_driver_that_looks_like_stores(tmp_path):
+    for chip, scans in ("icn2053", 4), ("fm6373", 20):
+        assert rules(replay_of(tmp_path, *plain_driver(8, scans), chip=chip)) == ["missing_init"]
+    result = replay_of(tmp_path, *plain_driver(8, 4), chip="fm6373", strict=True)
+    assert (result.findings, result.ok) == ((), False) and "no VSYNC" in result.doubts[0]
+
+
+@pytest.mark.parametrize("lengths", [{15: 3}, {15: 2}])
+def test_a_longer_latch_in_each_scan_is_no_vsync(lengths, tmp_path):
+    result = replay_of(tmp_path, *plain_driver(16, 6, lengths=lengths))
+    assert result.detected.family != "frame_memory" and result.view.pixels().any()
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"chain": 1}, {"chain": 3}, {"panel": "hub75-16x16"}, {"panel": "hub75-48x16"}],
+    ids=str,
+)
+def test_a_chain_of_another_length(options, replayed):
+    assert rules(replayed("icn2053", noise("icn2053"), options)) == ["panel_mismatch"]
+
+
+def test_the_pulses_of_an_unmodelled_part_after_a_known_start_up(replayed):
+    assert only(replayed("icn2053", noise("icn2053"), row_pulses=131)) == ("row_slip", 131, 138)
+
+
+def test_a_part_that_is_not_modelled_is_not_taken_for_a_misspelling():
+    with pytest.raises(InputError, match="SM16380SC is not modelled"):
+        find_panel("hub75-32x16", chip="sm16380sc")

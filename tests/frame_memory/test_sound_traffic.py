@@ -6,7 +6,7 @@ import json
 import numpy as np
 import pytest
 from activity import cut
-from frame_controllers import decode, send
+from frame_controllers import decode, send, write_vcd
 from grey_frames import PULSES, WHITES, is_drawn, levels, noise, picture, rules
 from PIL import Image
 from some_parts import quick_or_sweep
@@ -79,7 +79,7 @@ def test_numbered_channels(chip, replayed):
 
 
 @each_chip
-@pytest.mark.parametrize("without", ["C", "A B C", "OE"])
+@pytest.mark.parametrize("without", ["A", "B", "C", "A B C", "OE"])
 def test_without_probes_the_stored_lines_are_drawn(chip, without, replayed):
     frames = noise(chip)
     result = replayed(chip, frames, {"chip": chip}, without=without.split())
@@ -133,6 +133,18 @@ def test_one_frames_time_from_the_middle_of_a_frame(replayed):
     assert any("pieced together" in note for note in result.notes)
 
 
+@each_chip
+def test_a_start_up_and_a_frame_with_no_vsync(chip, replayed):
+    frames = noise(chip)
+    start, stop = vsyncs(chip, frames, start_up="repeat")[1:3]
+    result = replayed(chip, frames, start_up="repeat", start=start + 1e-5, stop=stop - 0.003)
+    assert (result.detected.family, result.detected.rows, result.findings) == (
+        "frame_memory",
+        8,
+        (),
+    )
+
+
 def test_a_first_sample_that_ends_before_any_vsync(replayed, monkeypatch):
     """One pulse a row and one store a row look just like a plain driver."""
     monkeypatch.setattr(choose, "SIZES", (6000, 1 << 19))
@@ -149,6 +161,7 @@ def test_from_and_to(chip, capture):
     result = replay(path, from_ns=first + 5000, to_ns=second - 5000)
     assert is_drawn(result.view, frames[0], WHITES[chip]) and result.findings == ()
     assert "vsync" not in result.commands and result.registers == ()
+    assert result.detected.like.lower() == chip
 
 
 @one_of_each_kind
@@ -184,6 +197,23 @@ def test_idle_clocks_may_be_more_than_a_chips(replayed):
     result = replayed("icn2053", frames, options, start=0.1)
     assert result.findings == () and is_drawn(result.view, frames[-1][..., 16:], 0xFFFF)
     assert rules(replayed("icn2053", noise("icn2053"), options)) == ["panel_mismatch"]
+
+
+def test_the_writes_tell_idle_clocks_from_a_chip(tmp_path):
+    frames = noise("icn2053", width=16)
+    times, pins = send("icn2053", [np.pad(frame, ((0, 0), (0, 0), (16, 0))) for frame in frames])
+    # Take the first chip's clocks out of each write.
+    rises, ends = (
+        np.flatnonzero(np.diff(pins[pin].astype(int)) == n) + 1
+        for pin, n in (("CLK", 1), ("LAT", -1))
+    )
+    clocks = np.searchsorted(rises, ends)
+    for first in clocks[:16][np.diff(clocks[:16], prepend=0) >= 32][:5] - 32:
+        pins["CLK"][rises[first] : rises[first + 16]] = 0
+    write_vcd(tmp_path / "in.vcd", times, pins)
+    for options in {}, {"panel": "hub75-16x16"}:
+        result = replay(tmp_path / "in.vcd", **options)
+        assert result.findings == () and is_drawn(result.view, frames[-1], 0xFFFF)
 
 
 def test_what_is_not_published_is_not_given(replayed, tmp_path):

@@ -91,6 +91,8 @@ def find_part(chip: ChipLike) -> Datasheet:
     try:
         return {_plain(name): part for name, part in by_name.items()}[_plain(chip)]
     except KeyError:
+        if advice := _frame_memory.NOT_MODELLED.get(_plain(chip)):
+            raise InputError(f"{_plain(chip)} is not modelled; {advice}") from None
         names = (part.name for part in (*parts(), *frame_memory_parts()))
         raise unknown_name("chip", chip, names) from None
 

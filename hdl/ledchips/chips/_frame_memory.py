@@ -19,6 +19,13 @@ from ..frame_memory import OUTPUTS, ROW_PULSE, Bits, FrameMemory, LinePulses
 UNMODELLED_LINE_PULSES = 131, 259, 515, 1027
 """Those of SM16380 and SM16380SC, which must not be taken for a modelled part's that are near."""
 
+NOT_MODELLED = {
+    **dict.fromkeys(("SM16380", "SM16380SC", "MBI5264"), "its protocol is unlike its siblings'"),
+    "ICND1065": "try FM6373, with a white of 0x0FFF",
+    "ICND2065": "try FM6373, which is probably the same",
+}
+"""What to tell someone who names one, as the nearest name would mislead."""
+
 _UNKNOWN = Delay(0, 0, assumed=True)
 
 

@@ -28,8 +28,8 @@ _MOST_STRETCHES = 8
 """Each costs a pass over the file. This allows for the start, and six lanes that begin in turn."""
 _ENOUGH_WORDS = 16
 """So many words of one length are more than a start-up has."""
-_MOST_STORES = 64 * OUTPUTS
-"""In the frame of any chip that keeps one."""
+_LARGEST_FRAME = 64 * OUTPUTS
+"""In stores, of any chip that keeps one."""
 _FEW_CHANGES = 16
 """With no more than these, a channel has not yet shown what it is."""
 
@@ -112,8 +112,8 @@ def choose(known: Known, later: Mapping[str, int]) -> Choice:
         has_listed = True
         if (is_enough := readings and _has_seen_enough(readings[0], labels)) or sample.is_all:
             break
-    if sample.is_all and start and not is_enough:
-        # So short a stretch shows little, but the wiring was the same before it.
+    if start and ((sample.is_all and not is_enough) or (readings and readings[0].protocol)):
+        # So short a stretch shows little, and none shows a start-up; but the wiring was the same.
         labels, readings = ranked(sample := read(list(sample.waves), SIZES[1], None).then(sample))
     if not readings:
         raise _no_reading(known, sample, labels)
@@ -138,7 +138,9 @@ def _has_seen_enough(reading: Reading, labels: Labels) -> bool:
     if protocol := reading.protocol:
         scan, lines = reading.scan, protocol.register_lines
         # Over half a frame shows that its lines need the top address line, probed or not.
-        agree = scan and scan.rows == lines and 2 * protocol.commands.longest_run > OUTPUTS * lines
+        commands = protocol.commands
+        agree = scan and scan.rows == lines and 2 * commands.longest_run > OUTPUTS * lines
+        agree = agree and commands.is_vsync.any()  # around which the rarer commands come
         return bool(protocol.stored_lines or agree) and (not scan or scan.goes_round)
     if framing.usual_words < _ENOUGH_WORDS or 2 * framing.usual_words < len(framing.word_lengths):
         return False
@@ -157,7 +159,7 @@ def _has_seen_enough(reading: Reading, labels: Labels) -> bool:
 def _may_await_vsync(reading: Reading) -> bool:
     """Whether the words may be the stores of a frame that has not ended yet."""
     framing = reading.framing
-    is_short = len(framing.ends) <= _MOST_STORES
+    is_short = len(framing.ends) <= _LARGEST_FRAME
     return framing.pulse_length == STORE and is_short and not reading.has_bit_planes
 
 

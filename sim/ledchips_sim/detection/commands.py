@@ -1,5 +1,6 @@
 """Measure: the latch pulses as commands to chips that keep a frame."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -8,7 +9,7 @@ from ledchips.frame_memory import OUTPUTS, STORE, UNLOCK, WORD_BITS
 
 from ..signals.edges import Indices
 from .measure import MOSTLY, Framing, count, most_common, share
-from .sample import Wave
+from .sample import Marks, Wave
 
 VSYNCS = 3, 2
 """The second is a VSYNC only where there is none of the first, as other parts write with it."""
@@ -41,15 +42,35 @@ class Commands:
     def usual_clocks(self) -> int:
         return most_common(self.store_clocks)
 
+    def chips(self, lanes: Sequence[Wave]) -> int:
+        """In a lane. Only the last 16 bits of each count, so earlier clocks may be idle."""
+        by_stores = self.usual_clocks // WORD_BITS
+        by_writes = int(self.clocks[self._is_a_write].max(initial=0)) // WORD_BITS
+        is_idling = 0 < by_writes < by_stores and not self.have_more_data(lanes, by_writes)
+        return by_writes if is_idling else by_stores
+
+    def have_more_data(self, lanes: Sequence[Wave], chips: int) -> bool:
+        """Whether the stores have words for more chips, as opposed to idle clocks."""
+        changes = np.concatenate([self.ends[:0], *(lane.changes for lane in lanes)])
+        changes = changes[changes < self.ends[-1]]
+        command = self.ends.searchsorted(changes)
+        to_come = self._clocks_at_ends[command] - self.framing.clock.count(changes)
+        in_a_store = self.is_store[command] & (to_come < self.usual_clocks - 1)
+        return share(to_come[in_a_store] > WORD_BITS * chips + 1) > 1 - MOSTLY
+
     @property
-    def chips(self) -> int:
-        """In a lane. Only the last 16 bits of each count, so a few more clocks may be idle."""
-        return self.usual_clocks // WORD_BITS
+    def _is_a_write(self) -> Marks:
+        writes: Marks = (self.lengths > STORE) & ~self.is_vsync & (self.lengths < _SHORTEST_BARE)
+        return writes
 
     @cached_property
     def may_be_stores(self) -> bool:
         """Whether there is a line's worth of stores, nearly all for one length of chain."""
-        if count(self.is_store) < OUTPUTS or len(self.store_clocks) < OUTPUTS - 1 or not self.chips:
+        if (
+            count(self.is_store) < OUTPUTS
+            or len(self.store_clocks) < OUTPUTS - 1
+            or self.usual_clocks < WORD_BITS
+        ):
             return False
         return share(np.abs(self.store_clocks - self.usual_clocks) < WORD_BITS) >= MOSTLY
 
@@ -77,8 +98,9 @@ class Commands:
 
     @cached_property
     def has_unlock(self) -> bool:
-        """Whether one is followed by a command that could need it."""
-        return bool((self.lengths[1:][self.lengths[:-1] == UNLOCK] > STORE).any())
+        """Whether one is followed by a command that could need it, and they are not alone."""
+        is_followed = (self.lengths[1:][self.lengths[:-1] == UNLOCK] > STORE).any()
+        return bool(is_followed) and count(self.lengths > STORE) > 2
 
     @cached_property
     def are_commands(self) -> bool:
@@ -92,8 +114,7 @@ class Commands:
 
     def changes_in_writes(self, wave: Wave) -> int:
         """How often it changes in the words that the nearest chip's registers are given."""
-        is_a_write = (self.lengths > STORE) & ~self.is_vsync & (self.lengths < _SHORTEST_BARE)
-        lasts = self._clocks_at_ends[is_a_write & (self.clocks >= WORD_BITS)] - 1
+        lasts = self._clocks_at_ends[self._is_a_write & (self.clocks >= WORD_BITS)] - 1
         firsts, ends = (self.framing.clock.rises[at] for at in (lasts - WORD_BITS + 1, lasts))
         return int((wave.changes.searchsorted(ends) - wave.changes.searchsorted(firsts)).sum())
 

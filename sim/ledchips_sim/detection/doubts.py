@@ -46,6 +46,7 @@ class Doubt(Enum):
     OTHER_PROTOCOL = auto()
     SIBLING = auto()
     PART_OF_A_FRAME = auto()
+    NO_COMMANDS = auto()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +64,8 @@ class Outcome:
     """Whether the rows differ, but the second half of them shows what the first does."""
     lacks_lanes: bool
     is_modelled: bool
+    has_only_stores: bool
+    """Of chips that keep a frame, if no finding says why."""
     lost_clocks: bool
     selects_no_row: bool
     fits_image: bool
@@ -100,6 +103,7 @@ def doubts(choice: Choice, known: Known, outcome: Outcome) -> list[Doubt]:
         Doubt.PART_OF_A_FRAME: is_unconfirmed
         and protocol
         and not (knows_lines or (scan and scan.goes_round)),
+        Doubt.NO_COMMANDS: outcome.has_only_stores,
         Doubt.UNEVEN_WORDS: is_detected and outcome.is_modelled and len(outcome.word_lengths) > 1,
         Doubt.OVERLAID: is_detected and outcome.overlaid > 1,
         Doubt.UNPROVEN_LATCH: is_unconfirmed

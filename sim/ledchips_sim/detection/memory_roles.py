@@ -11,6 +11,7 @@ from ledchips import RowScheme
 from ledchips.panel.checks import MAX_ROWS
 
 from ..capture.channels import Wire
+from ..signals.names import Kind
 from . import priors
 from .commands import Commands
 from .free_scans import free_scan, moving_together, paces_lines
@@ -33,7 +34,7 @@ class MemoryProposer(Proposer):
         return Commands(self._framing)
 
     def readings(self) -> list[Reading]:
-        """None if the traffic is not for such chips."""
+        """There are none if the traffic is not for such chips."""
         commands = self._commands
         if not (commands.are_commands or (commands.may_be_stores and self._may_have_grey_clock())):
             return []
@@ -43,7 +44,8 @@ class MemoryProposer(Proposer):
             for enabled in self._with_enables(scanned)
             for reading in self._with_data(enabled)
         ]
-        return [each for each in readings if self._keeps_frames(each)]
+        best = max(readings, key=attrgetter("points"), default=None)
+        return readings if best and self._keeps_frames(best) else []
 
     def _keeps_frames(self, reading: Reading) -> bool:
         """Whether more than the latch bears that out. A command chip takes such lengths too."""
@@ -51,9 +53,15 @@ class MemoryProposer(Proposer):
         assert protocol
         if not protocol.commands.are_commands:  # and a plain chip's enable may be dimmed by a timer
             return protocol.pulses_fit and (protocol.row_pulses or 0) > 1
-        is_named = (named := self._known.named_part) and named.frame_memory
-        is_paced = protocol.pulses_fit or reading.enable_is_a_clock or not (reading.enable or named)
-        return bool(is_named or is_paced or protocol.commands.has_unlock)
+        named, scan = self._known.named_part, reading.scan
+        if (
+            protocol.commands.has_unlock
+            or reading.enable_is_a_clock
+            or (named and named.frame_memory)
+        ):
+            return True
+        has_enough_lines = not scan or not protocol.stored_lines or protocol.lines >= scan.rows
+        return has_enough_lines and (protocol.pulses_fit or not (reading.enable or named))
 
     def _may_have_grey_clock(self) -> bool:
         wires = (*self._named.get(ENABLE, ()), *self._guesses(self._pair))
@@ -105,17 +113,34 @@ class MemoryProposer(Proposer):
     def _with_protocol(self, reading: Reading, commands: Commands) -> Reading:
         lanes = [self._sample[wire] for wire in reading.lanes.values()]
         protocol = protocol_of(commands, reading.enable, reading.scan, lanes)
-        reading = replace(reading, protocol=protocol, scan=_with_unprobed_lines(reading, protocol))
-        return reading.plus({}, priors.KNOWN_PULSES * protocol.pulses_fit)
+        scan, lines = reading.scan, min(protocol.lines, MAX_ROWS)
+        if scan and _lacks_lines(reading, scan, protocol):
+            unseen, lowest = lines // scan.rows, scan.lines[ROW_LINES[0]].channel
+            hint = self._labels.hint(lowest, Kind.LINE)
+            if (
+                not (protocol.pulses_fit or (hint and not hint.place[1]))
+                and unseen.bit_count() == 1
+            ):
+                slower = protocol_of(commands, reading.enable, scan, lanes, unseen)
+                if slower.pulses_fit:
+                    reading, protocol = _moved_up(reading, scan, unseen.bit_length() - 1), slower
+            reading = replace(reading, scan=replace(reading.scan or scan, rows=lines))
+        return replace(reading, protocol=protocol).plus(
+            {}, priors.KNOWN_PULSES * protocol.pulses_fit
+        )
 
 
-def _with_unprobed_lines(reading: Reading, protocol: Protocol) -> Scan | None:
-    """The scan, with the rows that the frame has but that no channel could have addressed."""
-    scan, lines = reading.scan, protocol.lines
-    if not (scan and scan.scheme == RowScheme.BINARY):
-        return scan
+def _lacks_lines(reading: Reading, scan: Scan, protocol: Protocol) -> bool:
+    """Whether the frame has rows that no channel could have addressed, or that were not reached."""
+    lines = protocol.lines
+    probed = sum(role in ROW_LINES for role in reading.wires)
+    may_lack = probed < (lines - 1).bit_length() or not scan.goes_round
     is_agreed = protocol.register_lines in (None, lines)
-    lacks_probes = not set(RowScheme.BINARY.ports(lines)) <= reading.wires.keys()
-    if is_agreed and lines > scan.rows and (lacks_probes or not scan.goes_round):
-        return replace(scan, rows=min(lines, MAX_ROWS))
-    return scan
+    return scan.scheme == RowScheme.BINARY and is_agreed and lines > scan.rows and may_lack
+
+
+def _moved_up(reading: Reading, scan: Scan, places: int) -> Reading:
+    """With each address line so many places higher, as the lowest have no probe."""
+    lines = dict(zip(ROW_LINES[places:], scan.lines.values(), strict=False))
+    others = {role: wire for role, wire in reading.wires.items() if role not in ROW_LINES}
+    return replace(reading, wires=others | lines, scan=replace(scan, lines=lines))

@@ -29,6 +29,7 @@ class Protocol:
     commands: Commands
     fitting: tuple[Datasheet, ...]
     """The parts that fit best; none if we model no chip that takes it."""
+    chips: int
     row_pulses: int | None
     """The enable's pulses for each row, if the rows were probed and that is steady."""
     pulses_fit: bool
@@ -58,15 +59,22 @@ class Protocol:
 
 
 def protocol_of(
-    commands: Commands, enable: Wave | None, scan: Scan | None, lanes: Sequence[Wave]
+    commands: Commands,
+    enable: Wave | None,
+    scan: Scan | None,
+    lanes: Sequence[Wave],
+    unseen: int = 1,
 ) -> Protocol:
+    """`unseen` is how many rows share each address, for lack of probes on its lowest lines."""
     counts = pulses_in_rows(enable, scan) if enable and scan else np.empty(0, np.intp)
     is_steady = share(counts == most_common(counts))
     period = commands.framing.sample_ps
     is_narrow = bool(enable and share(np.diff(enable.head.changes) < ONE_SAMPLE * period) > _NARROW)
     loses_pulses = is_narrow and len(counts) > 0 and is_steady < MOSTLY
-    row_pulses = most_common(counts) if is_steady > _STEADY and not loses_pulses else None
+    row_pulses = most_common(counts) // unseen if is_steady > _STEADY and not loses_pulses else None
     lane = max(lanes, key=lambda wave: len(wave.changes), default=None)
+
+    may_be_cut_off = commands.framing.latch.first and not commands.is_vsync.any()
 
     def written(memory: FrameMemory) -> list[int]:
         """The words that may be for the register with the number of lines."""
@@ -92,7 +100,7 @@ def protocol_of(
             len(commands.others - usual),
             is_written and memory.has_key != has_key(memory),
             not pulses_fit(memory),
-            is_written and memory.outputs_on not in (None, *commands.others),
+            is_written and not may_be_cut_off and memory.outputs_on not in (None, *commands.others),
         )
 
     ranks = {part.name: misfits(part) for part in frame_memory_parts()}
@@ -100,10 +108,11 @@ def protocol_of(
     memory = _memory(fitting[0])
     unknown = commands.others - memory.commands.keys()
     has_only_vsyncs = commands.others <= set(VSYNCS)
+    has_every_write = commands.others >= {*memory.writes, memory.outputs_on}
     is_modelled = not (
         len(unknown) > 1
         or max(unknown, default=0) > UNLOCK
-        or row_pulses in unmodelled_line_pulses()
+        or (row_pulses in unmodelled_line_pulses() and not has_every_write)
         or (has_only_vsyncs and row_pulses and not pulses_fit(memory))
     )
     words = [
@@ -114,6 +123,7 @@ def protocol_of(
     return Protocol(
         commands,
         fitting if is_modelled else (),
+        commands.chips(lanes),
         row_pulses,
         pulses_fit(memory),
         loses_pulses,

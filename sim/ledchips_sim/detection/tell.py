@@ -62,6 +62,9 @@ _DOUBTS = {
     ),
     Doubt.OTHER_PROTOCOL: "these chips are not modelled, so the size is a guess; give --panel",
     Doubt.SIBLING: "the traffic is as likely to be for {siblings}; give --chip",
+    Doubt.NO_COMMANDS: (
+        "there is no VSYNC, so this is a plain driver or only part of a frame; capture for longer"
+    ),
     Doubt.PART_OF_A_FRAME: (
         "there is no whole frame in {stretch}, so there may be more lines; "
         "capture for longer, or give --panel"

@@ -58,6 +58,13 @@ class Period:
         """Until the register is seen, it is taken to fit the panel."""
         return next(iter(self.settings.line_counts), self.panel_rows)
 
+    @property
+    def can_be_placed(self) -> bool:
+        """With no VSYNC at either end, only a count that fits tells where the stores belong."""
+        needed = OUTPUTS * (self.lines or self.memory.last_line.values)
+        may_fit = self.stores == needed or (self.stores < needed and self.is_aligned)
+        return self.is_closed or self.follows_vsync or may_fit
+
     @cached_property
     def scan(self) -> LineScan | None:
         """Until the register is seen, in whichever of the chip's modes fits best."""
@@ -192,7 +199,7 @@ def _between(instants: Indices, start: int, end: int) -> Indices:
 def _row_numbers(rows: Selecting | None, past: Past, at: Indices) -> Indices:
     """Of several rows that are on, the first."""
     if not rows:
-        return at * 0 + NO_ROW
+        return np.full(len(at), NO_ROW)
     on = rows.rows.at(at)
     numbers = unpack(on, 32 * on.shape[1]).argmax(axis=1)
     return np.where(on.any(axis=1) & (at >= past.rows_from), numbers, NO_ROW)
@@ -206,4 +213,4 @@ def _probed_rows(target: Target, unprobed: int) -> int:
     lacking = [bool(unprobed & target.mask([port])) for port in panel.row_ports]
     if panel.row_scheme is RowScheme.BINARY and not panel.row_part and any(lacking):
         return sum(1 << bit for bit, lacks in enumerate(lacking) if not lacks)
-    return ALL_ROWS * (not any(lacking))
+    return 0 if any(lacking) else ALL_ROWS

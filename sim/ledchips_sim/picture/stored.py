@@ -96,7 +96,7 @@ class StoredExposure:
         if frame := shown.showing:
             time = frame.shown_ps + period.end_ps - period.start_ps
             shown = replace(shown, showing=replace(frame, shares=shown.shares, shown_ps=time))
-        return self._with_stores(shown, period) if period.stores else shown
+        return self._with_stores(shown, period) if period.stores and period.can_be_placed else shown
 
     def _with_new_frame(self, shown: Shown, frame: Frame) -> Shown:
         if old := shown.showing:
@@ -110,10 +110,6 @@ class StoredExposure:
         needed = OUTPUTS * (period.lines or 1)
         words = period.without_strays() if self._is_sampled else period.stored
         shown = replace(shown, highest=max(shown.highest, int(words.max())))
-        # With no VSYNC at either end, only a count that fits tells where they belong.
-        may_fit = period.stores == needed or (period.stores < needed and period.is_aligned)
-        if not (period.is_closed or period.follows_vsync or may_fit):
-            return shown
         words = words[:needed] if period.is_aligned else words[-needed:]
         place = slice(len(words)) if period.is_aligned else slice(needed - len(words), needed)
         memory, is_stored = shown.memory.copy(), shown.is_stored.copy()

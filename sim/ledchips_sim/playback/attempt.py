@@ -18,7 +18,7 @@ from ..picture.flicker import flicker
 from ..rules.findings import Finding, Severity
 from . import causes, sampling
 from .display import Display, as_a_chain, find_display, select_mismatch
-from .frame_memory import wrong_driver
+from .frame_memory import wrong_chain, wrong_driver
 from .image import (
     Expected,
     Fitted,
@@ -215,6 +215,7 @@ def _root_causes(choice: Choice, setup: Setup, known: Known) -> tuple[tuple[Find
     if causes.is_pwm_protocol(reading) and not setup.keeps_frames:
         return (causes.pwm_protocol(reading, columns.pins[Role.LATCH].name),), False
     found = [causes.panel_mismatch(reading, known)] if known.panel else []
+    found += [wrong_chain(reading, known)] if setup.keeps_frames else []
     found += [causes.clock_latch_swapped(reading, known)] if choice.is_crossed else []
     # One-colour modules are made so, and no HUB75 panel is.
     if reading.enable_is_inverted and panel and (known.panel or len(panel.data_ports) >= 3):

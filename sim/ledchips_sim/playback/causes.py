@@ -9,7 +9,7 @@ from ledchips.frame_memory import WORD_BITS
 from ledchips.panel import FOLDS, Panel, RowScheme
 
 from ..capture.channels import Wire
-from ..detection.measure import MOSTLY, distinct, share
+from ..detection.measure import distinct
 from ..detection.reading import Reading
 from ..detection.request import CLOCK, ENABLE, LANES, LATCH, ROW_CHIP, Known
 from ..detection.score import MOST_UNDER_A_LATCH, PROOF_WORDS
@@ -18,7 +18,7 @@ from ..picture.stored import StoredExposure
 from ..picture.view import rows_text
 from ..rules.findings import Finding
 from ..rules.mistakes import HINTS, cause
-from .frame_memory import reasons
+from .frame_memory import fits_stores, reasons
 from .stand_ins import row_chip
 
 _PWM_WORDS = 8
@@ -86,11 +86,8 @@ def panel_mismatch(reading: Reading, known: Known) -> Finding | None:
     fits |= panel.is_mapped and not panel.row_ports  # `latch_count` has the better hints there
     bits = framing.word_length if is_proven and not fits else panel.word_bits
     if protocol := reading.protocol:
-        bits = (
-            protocol.commands.chips * WORD_BITS
-            if _misfits_stores(reading, panel)
-            else panel.word_bits
-        )
+        fits = fits_stores(reading, -(-panel.word_bits // WORD_BITS))
+        bits = panel.word_bits if fits else protocol.chips * WORD_BITS
     scheme, rows = named, _ = scheme_of(panel), panel.rows
     if scan and scan.goes_round and not panel.select and not _has_stuck_line(reading, panel):
         scheme, rows = scan.scheme, scan.rows
@@ -107,17 +104,6 @@ def panel_mismatch(reading: Reading, known: Known) -> Finding | None:
         mend = f"no channel is {' or '.join(missing)}, so probe every address line; or else {mend}"
     hint = f"the traffic has {', and '.join(facts)}; {mend}"
     return cause("panel_mismatch", ",".join(pins) or LATCH, hint)
-
-
-def _misfits_stores(reading: Reading, panel: Panel) -> bool:
-    """Any number of idle clocks may come before a store's words, but data there would be lost."""
-    assert reading.protocol
-    spare = reading.protocol.commands.usual_clocks - WORD_BITS * panel.chain
-    if spare < WORD_BITS:
-        return spare < 0
-    changes = (reading.sample[wire].changes for wire in reading.lanes.values())
-    places = reading.framing.places(np.concatenate([np.empty(0, np.int64), *changes]))
-    return share((places > 1) & (places < spare - 1)) > 1 - MOSTLY
 
 
 def _has_stuck_line(reading: Reading, panel: Panel) -> bool:

@@ -113,6 +113,9 @@ class Description:
             has_twin_halves=attempt.has_twin_halves,
             lacks_lanes=bool(panel and {lane.port for lane in panel.lanes} & {*setup.tied_off}),
             is_modelled=setup.keeps_frames or not is_pwm_protocol(reading),
+            has_only_stores=list(attempt.done.log.commands) == ["store"]
+            and known.request.start_ps is None
+            and not any(each.rule == "missing_init" for each in findings),
             lost_clocks=attempt.lost_clocks,
             selects_no_row=any(each.rule == "no_row_on" for each in findings),
             fits_image=self._fits_image,

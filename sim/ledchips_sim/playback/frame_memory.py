@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ledchips import Datasheet
-from ledchips.frame_memory import STORE, UNLOCK, WORD_BITS
+from ledchips.frame_memory import OUTPUTS, STORE, UNLOCK, WORD_BITS, FrameMemory
 from ledchips.panel.values import counted
 
 from ..detection.protocols import Protocol
@@ -37,17 +37,46 @@ def wrong_driver(reading: Reading, known: Known) -> Finding | None:
         is_dark = is_whole and memory.outputs_on not in (None, *seen)
         what = f"{protocol.part.name}, and never turns these outputs on"
     else:
-        is_plain = reading.has_bit_planes or framing.pulse_length != STORE
-        is_plain &= not (protocol or reading.enable_is_a_clock or UNLOCK in framing.pulse_lengths)
-        is_dark, what = is_plain and framing.usual_words >= _FEWEST_PLAIN_WORDS, "plain chips"
+        is_dark, what = _is_plain(reading, memory), "plain chips"
     hint = f"the traffic is for {what}; {part.name} stays dark unless you {start_up(memory)}"
     return cause("missing_init", LATCH, hint) if is_dark else None
 
 
+def _is_plain(reading: Reading, memory: FrameMemory) -> bool:
+    """With one bit plane and a latch over one clock, a plain driver looks like part of a frame."""
+    framing, scan, enable = reading.framing, reading.scan, reading.enable
+    if reading.protocol or reading.enable_is_a_clock or UNLOCK in framing.pulse_lengths:
+        return False
+    if framing.usual_words < _FEWEST_PLAIN_WORDS:
+        return False
+    if reading.has_bit_planes or framing.pulse_length != STORE:
+        return True
+    lacks_grey_clock = enable and not memory.has_row_pulse
+    return bool(scan and (lacks_grey_clock or framing.usual_words > OUTPUTS * scan.rows))
+
+
+def fits_stores(reading: Reading, chips: int) -> bool:
+    """Any number of idle clocks may come before a store's words, but data there would be lost."""
+    assert reading.protocol
+    commands, lanes = (
+        reading.protocol.commands,
+        map(reading.sample.__getitem__, reading.lanes.values()),
+    )
+    spare = commands.usual_clocks - WORD_BITS * chips
+    return spare >= 0 and (spare < WORD_BITS or not commands.have_more_data([*lanes], chips))
+
+
+def wrong_chain(reading: Reading, known: Known) -> Finding | None:
+    protocol, chain = reading.protocol, known.request.chain
+    if known.panel or not (protocol and chain) or fits_stores(reading, chain):
+        return None
+    hint = f"the traffic is for {counted(protocol.chips, 'chip')} a lane, not {chain}; mend --chain"
+    return cause("panel_mismatch", LATCH, hint)
+
+
 def evidence(protocol: Protocol) -> Iterator[tuple[str, str]]:
-    commands = protocol.commands
-    clocks, chips = commands.usual_clocks, commands.chips
-    idle = f", {clocks % WORD_BITS} of them idle" * bool(clocks % WORD_BITS)
+    clocks, chips = protocol.commands.usual_clocks, protocol.chips
+    idle = f", {clocks - WORD_BITS * chips} of them idle" * (clocks > WORD_BITS * chips)
     yield "chain", f"{counted(chips, 'chip')}, as a store takes {clocks} clocks{idle}"
     facts = [f"{protocol.stored_lines} by a frame's stores"] * bool(protocol.stored_lines)
     facts += [f"{protocol.register_lines} in the register"] * bool(protocol.register_lines)
@@ -84,6 +113,8 @@ def notes(reading: Reading, known: Known, target: Target, unprobed: list[str]) -
         if protocol and protocol.loses_pulses:
             why = f"the analyser loses pulses of {ENABLE}"
         yield f"{why}, so the stored lines are drawn, whatever rows showed them"
+    elif not reading.enable and reading.sample.is_all:
+        yield f"{ENABLE} never pulses, so real chips would light nothing"
     if known.panel and not named:
         yield belief(part)
     if protocol and protocol.part and part not in protocol.fitting:

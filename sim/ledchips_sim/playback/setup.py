@@ -170,7 +170,7 @@ def _for_frame_memory(
         target = Target.of_panel(panel.but(white=request.white or panel.white))
         return _checked(Setup(target, _by_port(wires, target)), known, may_lack=True)
     _refuse_no_words(reading, known)
-    clocks = protocol.commands.usual_clocks if protocol else reading.framing.word_length
+    clocks = protocol.chips * part.width if protocol else reading.framing.word_length
     if not (chips := request.chain or clocks // part.width):
         raise InputError(
             f"{part.name} takes words of {part.width} clocks, and these have {clocks}; "

@@ -85,7 +85,11 @@ class MemoryRules:
             first = np.array([min(self._first_ps.values())])
             tally.add(mistake("missing_init", self._latch, hint=lack), first)
             found = found + tally.findings()
-        return [*found, *self._periods.findings()], {}
+        others = self._periods.findings()
+        if any(each.rule == "latch_count" and each.count >= OUTPUTS for each in found):
+            # The far chips' registers then get the bits of other words.
+            others = [each for each in others if each.rule != "line_count"]
+        return found + others, {}
 
     def _lacks(self) -> Iterator[str]:
         """What the start-up lacks. Of a capture, only what cannot have come before it began."""

@@ -35,12 +35,14 @@ class PeriodRules:
         self._from_ps = 0
         self._words, self._early_slips, self._slips = Tally(), Tally(), Tally()
         self._has_started = self._has_scanned = False
+        """Whether start-up is over; and whether every line has been shown since."""
         self._misfits = 0
         self._misfit: Period | None = None
         """The first whose stores are not a frame's."""
         self._whole: Period | None = None
         """The latest whose stores are."""
         self._rows_seen, self._are_all_rows = 0, False
+        """The most rows that the address went through, and whether it had time to reach all."""
 
     def feed(self, played: Played) -> None:
         *closed, self._open = played.periods
@@ -66,7 +68,7 @@ class PeriodRules:
 
     def _judge(self, period: Period) -> None:
         is_reported = period.end_ps >= self._from_ps
-        if is_reported and period.stores:
+        if is_reported and period.stores and period.can_be_placed:
             self._check_white(period)
         if is_reported and period.scan and period.row_mask:
             self._check_scan(period, period.scan)
@@ -128,30 +130,37 @@ class PeriodRules:
             return
         hint = (
             f"{HINTS['row_slip']}: row {slipped.rows[0]} is addressed while they show line "
-            f"{slipped.lines[0]}. Start at row 0 after VSYNC, and go up by one after every "
-            f"{counted(scan.needed, 'pulse')}"
+            f"{slipped.lines[0]}. Start at row 0 after VSYNC, and count up, with "
+            f"{counted(scan.needed, 'pulse')} for each row"
         )
         tally.add(mistake("row_slip", self._enable, hint=hint), slipped.times[:1])
 
     def _line_count(self, last: Period) -> list[Finding]:
         period = self._misfit or self._whole
         held = (self._misfit or last).settings.line_counts
-        facts: dict[str, float] = {}
+        facts: list[tuple[float, str]] = []
         if held:
-            facts[f"the register has {' or '.join(map(str, held[:3]))} lines"] = held[0]
+            facts.append(
+                (held[0], f"the register's line count is {' or '.join(map(str, held[:3]))}")
+            )
         if period:
             lines = period.stores / OUTPUTS
-            facts[f"a frame has {period.stores:,} stores for {lines:g} lines"] = lines
+            facts.append((lines, f"a frame's {period.stores:,} stores are for {lines:.4g} lines"))
         if self._are_all_rows:
-            facts[f"the address goes through {counted(self._rows_seen, 'row')}"] = self._rows_seen
-        if self._misfit and len(set(facts.values())) == 1:
-            facts[f"the panel has {counted(last.panel_rows or 0, 'scan row')}"] = (
-                last.panel_rows or 0
+            facts.append(
+                (self._rows_seen, f"the address goes through {counted(self._rows_seen, 'row')}")
             )
-        if len(counts := list(dict.fromkeys([*facts.values(), *held]))) < 2:
+        if (
+            self._misfit
+            and not held
+            and len({count for count, _ in facts}) == 1
+            and last.panel_rows
+        ):
+            facts.append((last.panel_rows, f"the panel has {counted(last.panel_rows, 'scan row')}"))
+        if len(counts := list(dict.fromkeys([*(count for count, _ in facts), *held]))) < 2:
             return []
         mend = "write the same to every chip" if len(held) > 1 else HINTS["line_count"]
-        hint = f"{', and '.join(facts)}; {mend}"
+        hint = f"{', and '.join(text for _, text in facts)}; {mend}"
         time_ns = max((period or last).start_ps, self._from_ps) / 1000
         template = mistake("line_count", self._latch, unit="lines", hint=hint)
         return [

@@ -37,7 +37,8 @@ def drive(panel: Panel, image: Pixels, frames: int, fault: str | None = None) ->
     Bit `i` is `panel.inputs[i]`.
     """
     how = find_fault(fault, panel)
-    is_stored = panel.column_part.frame_memory and not how.is_plain
+    # A controller that knows of no initialisation is one for plain chips.
+    is_stored = panel.column_part.frame_memory and how.initialises
     sent = (StoringController if is_stored else _Controller)(panel, how).run(
         how.image(image), frames
     )

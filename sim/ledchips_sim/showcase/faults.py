@@ -57,11 +57,6 @@ class Fault:
     """Whether only a comparison with the image can find it."""
 
     @property
-    def is_plain(self) -> bool:
-        """Whether it is sent as to plain chips, even where they keep a frame."""
-        return not self.initialises
-
-    @property
     def needs_frame_memory(self) -> bool:
         return self.slips or self.miscounts_lines or self.overdrives or not self.unlocks
 
