@@ -1,0 +1,124 @@
+"""Sequences of commands that no sound controller of ours sends, to one chip with two lines."""
+
+import numpy as np
+import pytest
+from activity import cut
+from frame_controllers import write_vcd
+from grey_frames import rules
+
+from ledchips import Lane, Panel
+from ledchips_sim import replay
+from ledchips_sim.capture import base
+from ledchips_sim.signals.trace import join
+
+KEY, END_OF_KEY = (0x00AA, 0x01AA), (0x0055, 0x0155)
+
+
+class Script:
+    def __init__(self, path, chip):
+        self._path, self._chip, self._steps, self.row = path, chip, [], 0
+        self.clocks(2)
+
+    def clocks(self, count, *, word=0, latch=0, enable=0):
+        for left in reversed(range(count)):
+            self._steps += [(n, left < latch, enable, word >> left & 1, self.row) for n in (0, 1)]
+        self._steps.append((0, 0, enable, 0, self.row))
+
+    def send(self, length, *words):
+        for word in words:
+            self.clocks(16, word=word, latch=length)
+        if not words:
+            self.clocks(length, latch=length)
+        return self
+
+    def frame(self, word=100, stores=32):
+        return self.send(1, *[word] * stores).send(3)
+
+    def scan(self, *rows, pulses=1, high=4):
+        for self.row in rows:
+            for _ in range(pulses):
+                self.clocks(high, enable=1)
+                self.clocks(20)
+        return self
+
+    def replay(self, *, period_ns=0, **options):
+        levels = np.array(self._steps, np.uint8).T
+        pins = dict(zip(("CLK", "LAT", "OE", "R1", "A"), levels, strict=True))
+        times = 50 * np.arange(len(self._steps))
+        write_vcd(self._path, -(-times // period_ns) * period_ns if period_ns else times, pins)
+        panel = Panel(column_chip=self._chip, chain=1, rows=2, lanes=[Lane("r1")])
+        return replay(
+            self._path, panel=panel, sample_rate_hz=period_ns and 1e9 / period_ns, **options
+        )
+
+
+@pytest.fixture
+def script(tmp_path):
+    return lambda chip: Script(tmp_path / "in.vcd", chip)
+
+
+def test_one_unlock_is_for_one_write_by_length(script):
+    result = script("icn2053").send(14).send(4, 0x0100).send(6, 7).frame().replay()
+    assert [write.register for write in result.registers] == [1]
+    assert [(f.rule, f.measured) for f in result.findings] == [("write_ignored", 6)]
+
+
+def test_an_unlock_lasts_for_addressed_writes_until_another_command(script):
+    result = script("dp3264").send(14).send(5, 0x0201, 0x0301).frame().send(5, 0x0401).replay()
+    assert ([write.register for write in result.registers], rules(result)) == (
+        [2, 3],
+        ["write_ignored"],
+    )
+
+
+def test_the_key_ends(script):
+    result = (
+        script("sm16380sh").send(14).send(5, *KEY, 0x0201, *END_OF_KEY, 0x0301).frame().replay()
+    )
+    assert [write.register for write in result.registers] == [0, 1, 2, 0, 1]
+    assert rules(result) == ["write_ignored"]
+
+
+def test_odd_frames_are_let_off_only_at_start_up(script):
+    assert script("dp3264").send(3).frame(stores=64).frame(stores=5).frame().replay().findings == ()
+    assert rules(script("dp3264").send(3).frame().frame(stores=5).replay()) == ["line_count"]
+
+
+def test_a_slip_is_let_off_only_at_start_up(script):
+    def slipping():
+        return script("dp3264").send(3).scan(1, 0, 1, 0).frame()
+
+    assert slipping().scan(0, 1, 0, 1).replay().findings == ()
+    assert rules(slipping().replay()) == ["row_slip"]
+    assert rules(slipping().scan(0, 1).frame().scan(1, 0, 1).replay()) == ["row_slip"]
+
+
+def test_of_too_many_stores_a_late_capture_takes_the_last_and_others_the_first(script):
+    def first_word(start):
+        return start.send(1, *[7] * 16).frame(9).replay().view.words[0, 0, 0]
+
+    assert (first_word(script("dp3264")), first_word(script("dp3264").send(3))) == (9, 7)
+
+
+def test_the_address_may_go_back_to_0_while_the_last_line_waits(script):
+    sent = script("dp3264").send(3).frame()
+    for _ in range(2):
+        sent.scan(0, 1).row = 0
+        sent.frame()
+    assert sent.replay().findings == ()
+
+
+def test_a_long_row_pulse_that_is_cut_between_blocks(script, monkeypatch):
+    sent = script("dp3264").send(3).frame().scan(0, 1, 0).scan(0, high=12).scan(1, 0, 1)
+    monkeypatch.setattr(base, "in_blocks", lambda runs: iter(cut(join(*runs), 0, 9)))
+    assert sent.replay().findings == ()
+
+
+@pytest.mark.parametrize(("idle", "found"), [((9, 11), []), ((0, 1, 2, 3, 4), ["undersampled"])])
+def test_a_cards_idle_clocks_vary_and_are_not_lost_clocks(idle, found, script):
+    sent, rng = script("dp3264").send(3), np.random.default_rng(0)
+    for _ in range(3):
+        for clocks in rng.choice(idle, 32):
+            sent.clocks(16 + int(clocks), word=0x0F0F, latch=1)
+        sent.send(3).scan(0, 1)
+    assert rules(sent.replay(period_ns=40, waive=["spike"])) == found
