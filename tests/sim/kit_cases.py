@@ -21,6 +21,7 @@ from ledchips import (
     find_chip,
 )
 from ledchips_sim import Checker, ColumnDriver, Monitor, PanelMonitor, RowDriver
+from ledchips_sim.showcase.controller import drive
 
 FM6126A = find_chip("fm6126a")
 ON_ICARUS = cocotb.SIM_NAME.startswith("Icarus")  # Verilator has no handle for one bit
@@ -147,6 +148,23 @@ async def digits_and_an_enable_that_is_tied_off(dut):
         await driver.flash(3000)
     assert leds.view.text == "12.34"
     assert [checker.findings for checker in checkers] == [[], []]
+
+
+@cocotb.test()
+async def a_panel_that_keeps_a_frame(dut):
+    panel = Panel(column_chip="fm6373", chain=1, rows=2, lanes=(Lane("r1"),))
+    image = np.zeros((2, 16, 3), np.uint8)
+    image[..., 0] = 8 * np.arange(32).reshape(2, 16)
+    block, pins = drive(panel, image, 1), (dut.clk, dut.lat, dut.oe_n, dut.r1, dut.bus)
+    for number, levels in enumerate(block.levels.tolist()):
+        for bit, pin in enumerate(pins):
+            pin.value = levels >> bit & 1
+        await Timer(50, "ns")
+        if not number:
+            monitor = PanelMonitor(panel, dut, a="bus[2]", clk="clk", oe_n="oe_n")
+            checker = Checker(monitor, strict=True)
+    assert np.array_equal(monitor.view.pixels(), image)
+    assert (checker.findings, monitor.commands["store"]) == ([], 32)
 
 
 @cocotb.test()
