@@ -150,7 +150,7 @@ def test_flicker(hertz, flickers, found):
     assert (rules(result), result.ok) == (["flicker"] * flickers, not flickers)
     for finding in *result.findings, *(live := attached(edges).findings):
         assert (finding.measured, finding.limit) == (pytest.approx(hertz, rel=0.01), 50)
-        assert finding.hint.endswith("shorten each row's turn")
+        assert finding.hint.endswith("spend less time on a row")
     assert len(live) == flickers
     assert found(edges, waive=["flicker"]).findings == ()
 

@@ -21,7 +21,7 @@ def flicker(exposure: Exposure | StoredExposure | None) -> list[Finding]:
     is_slow = exposed.long_waits > turns / 2
     if not is_slow and exposed.long_waits <= _PAUSES:
         return []
-    mend = "shorten each row's turn" if is_slow else "the scan keeps stalling, so keep it going"
+    mend = "spend less time on a row" if is_slow else "the scan keeps stalling, so keep it going"
     return [
         Finding(
             rule="flicker",
