@@ -2,7 +2,7 @@
 
 import textwrap
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from ledchips import Family
@@ -84,12 +84,13 @@ def _facts(result: "Replay", verbose: bool) -> Iterator[tuple[str, str]]:
             words = [] if is_panel else [_short(log.hex(word)) for word in log[:_SHOWN]]
             more = " ..." * (len(log) > len(words) > 0)
             yield name, f"{len(log):,}{': ' * bool(words)}{' '.join(words)}{more}"
-    settings = Counter(map(str, result.registers))
     if result.commands:
-        yield from _wrapped("commands", [f"{name}: {n:,}" for name, n in result.commands.items()])
-        yield from _wrapped("registers", _register_values(result))
-    for setting, count in [] if result.commands else settings.most_common(_SHOWN):
-        yield "register", setting + f", {count:,} times" * (count > 1)
+        counts = (f"{name}: {count:,}" for name, count in result.commands.items())
+        yield from _wrapped("commands", counts, ", ")
+        yield from _wrapped("registers", _register_values(result), ", ")
+    else:
+        for setting, count in Counter(map(str, result.registers)).most_common(_SHOWN):
+            yield "register", setting + f", {count:,} times" * (count > 1)
     if view := result.view:
         refresh = (
             f"{view.refresh_hz:.1f} Hz" if view.refresh_hz else "unknown (no row was shown twice)"
@@ -99,10 +100,9 @@ def _facts(result: "Replay", verbose: bool) -> Iterator[tuple[str, str]]:
             yield "white", f"0x{view.white:04X}"
     if verbose:
         times = (f"{rule}={format_time(ns).replace(' ', '')}" for rule, ns in result.timing.items())
-        suits = "" if result.suits is None else " ".join(result.suits) or "no known chip"
-        for name, text in ("shortest", " ".join(times)), ("suits", suits):
-            for number, line in enumerate(textwrap.wrap(text, _WIDTH, break_on_hyphens=False)):
-                yield name * (not number), line
+        yield from _wrapped("shortest", times, " ")
+        if result.suits is not None:
+            yield from _wrapped("suits", result.suits or ["no known chip"], " ")
 
 
 def _register_values(result: "Replay") -> list[str]:
@@ -114,9 +114,9 @@ def _register_values(result: "Replay") -> list[str]:
     return list(dict.fromkeys(write.setting for write in by_register))[:_REGISTERS_SHOWN]
 
 
-def _wrapped(name: str, items: Sequence[str]) -> Iterator[tuple[str, str]]:
-    """Items are kept whole, with commas between them."""
-    text = ", ".join(item.replace(" ", "\N{NO-BREAK SPACE}") for item in items)
+def _wrapped(name: str, items: Iterable[str], between: str) -> Iterator[tuple[str, str]]:
+    """No item is split over two lines."""
+    text = between.join(item.replace(" ", "\N{NO-BREAK SPACE}") for item in items)
     for number, line in enumerate(textwrap.wrap(text, _WIDTH, break_on_hyphens=False)):
         yield name * (not number), line.replace("\N{NO-BREAK SPACE}", " ")
 

@@ -7,7 +7,7 @@ Each folder imports only from those before it:
 
 - `signals`: blocks of levels, start-up, targets, and matching names to inputs
 - `capture`, `stimulus`: levels from files; and from a controller's operations
-- `models`: levels to words and outputs, with NumPy; `history` alone knows what a capture missed
+- `models`: levels to words and outputs, with NumPy; and what a capture's late start missed
 - `rules`: findings
 - `picture`: lit time, frames, digits' text, and comparison with an image
 - `detection`: what each channel of a capture is, and how surely

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..datasheet import Datasheet, Family
 from ..errors import InputError, unknown_name
+from ..frame_memory import OUTPUTS, FrameMemory
 from . import _frame_memory
 
 if TYPE_CHECKING:
@@ -65,6 +66,15 @@ def relatives() -> tuple[Datasheet, ...]:
 
 def frame_memory_parts() -> tuple[Datasheet, ...]:
     return _frame_memory.DATASHEETS
+
+
+def frame_memories() -> list[FrameMemory]:
+    return [part.frame_memory for part in frame_memory_parts() if part.frame_memory]
+
+
+def largest_frame() -> int:
+    """In stores, of any chip that keeps one."""
+    return OUTPUTS * max(memory.last_line.values for memory in frame_memories())
 
 
 def unmodelled_line_pulses() -> tuple[int, ...]:

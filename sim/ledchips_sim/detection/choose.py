@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from ledchips import InputError
+from ledchips.chips import largest_frame
 from ledchips.frame_memory import OUTPUTS, STORE
 
 from ..capture.channels import MOST_READINGS, Wire
@@ -28,8 +29,6 @@ _MOST_STRETCHES = 8
 """Each costs a pass over the file. This allows for the start, and six lanes that begin in turn."""
 _ENOUGH_WORDS = 16
 """So many words of one length are more than a start-up has."""
-_LARGEST_FRAME = 64 * OUTPUTS
-"""In stores, of any chip that keeps one."""
 _FEW_CHANGES = 16
 """With no more than these, a channel has not yet shown what it is."""
 
@@ -159,7 +158,7 @@ def _has_seen_enough(reading: Reading, labels: Labels) -> bool:
 def _may_await_vsync(reading: Reading) -> bool:
     """Whether the words may be the stores of a frame that has not ended yet."""
     framing = reading.framing
-    is_short = len(framing.ends) <= _LARGEST_FRAME
+    is_short = len(framing.ends) <= largest_frame()
     return framing.pulse_length == STORE and is_short and not reading.has_bit_planes
 
 

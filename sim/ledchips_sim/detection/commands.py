@@ -5,17 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
+from ledchips.chips import frame_memories
 from ledchips.frame_memory import OUTPUTS, STORE, UNLOCK, WORD_BITS
 
 from ..signals.edges import Indices
 from .measure import MOSTLY, Framing, count, most_common, share
 from .sample import Marks, Wave
 
-VSYNCS = 3, 2
+VSYNCS = tuple(dict.fromkeys(length for memory in frame_memories() for length in memory.vsyncs))
 """The second is a VSYNC only where there is none of the first, as other parts write with it."""
 
-_SHORTEST_BARE = 11
-"""From this length up, no part that we model takes a word with a command."""
+_LONGEST_WRITE = max(length for memory in frame_memories() for length in memory.writes)
 _NOISE = 3
 """The clocks by which a plain driver's word may seem to vary, along with its latch pulse."""
 
@@ -60,7 +60,7 @@ class Commands:
 
     @property
     def _is_a_write(self) -> Marks:
-        writes: Marks = (self.lengths > STORE) & ~self.is_vsync & (self.lengths < _SHORTEST_BARE)
+        writes: Marks = (self.lengths > STORE) & ~self.is_vsync & (self.lengths <= _LONGEST_WRITE)
         return writes
 
     @cached_property

@@ -14,7 +14,7 @@ from .scans import RowLines, Scan
 _LONG_GAPS = 0.5, 0.75, 0.97
 """Quantiles of the gaps between the lines' changes. A row is shown in a long gap, and how many
 short ones come with it depends on the scheme, so each is tried."""
-_FEWEST_CLOCKS_A_ROW = 16
+FEWEST_CLOCKS_A_ROW = 16
 """A channel that changes more often is a lane or a grey clock."""
 _NEAR = 0.25
 """Of a row's time: how far apart the lines may change."""
@@ -78,7 +78,7 @@ def moving_together(framing: Framing, waves: Mapping[Wire, Wave]) -> Iterator[di
     for lead in waves.values():
         periods = np.diff(lead.head.rises)
         row_ps = np.quantile(periods, _BETWEEN_PAUSES) / 2 if len(periods) else 0
-        if 2 * row_ps < _FEWEST_CLOCKS_A_ROW * framing.clock.period:
+        if 2 * row_ps < FEWEST_CLOCKS_A_ROW * framing.clock.period:
             continue
         group = {
             wire: wave
@@ -97,7 +97,7 @@ def paces_lines(framing: Framing, wave: Wave) -> float:
     periods, widths = np.diff(wave.head.rises), wave.briefer_level.widths
     period, width = median(periods), median(widths)
     is_a_clock = len(wave.rises) >= _FEWEST_PULSES * len(framing.ends) or (
-        period < _FEWEST_CLOCKS_A_ROW * framing.clock.period
+        period < FEWEST_CLOCKS_A_ROW * framing.clock.period
     )
     if is_a_clock:
         return steadiness(periods, _JITTER * period + framing.sample_ps)

@@ -19,6 +19,8 @@ from .sample import HEAD, Marks, Sample, Wave
 
 MOSTLY = 0.9
 """A share that leaves room for start-up, a cut in the sample, and noise."""
+AT_THE_LIMIT = 0.1
+"""The share of a channel's pulses that are one sample wide, beyond which it is not just noise."""
 _REACH = 3
 """A change more periods than this from every clock edge is not timed by the clock."""
 _PARTS = 6
@@ -322,3 +324,7 @@ def most(marks: Marks) -> bool:
 
 def share(marks: Marks) -> float:
     return count(marks) / len(marks) if len(marks) else 0.0
+
+
+def one_sample_wide(wave: Wave, sample_ps: float) -> float:
+    return share(np.diff(wave.changes) < ONE_SAMPLE * sample_ps) if sample_ps else 0

@@ -39,7 +39,7 @@ class MemoryProposer(Proposer):
         if not (commands.are_commands or (commands.may_be_stores and self._may_have_grey_clock())):
             return []
         readings = [
-            self._with_protocol(reading.plus(self._known.wires, 0), commands)
+            self._with_protocol(reading.plus(self._known.wires, 0))
             for scanned in self._with_rows(self._pair)
             for enabled in self._with_enables(scanned)
             for reading in self._with_data(enabled)
@@ -74,9 +74,7 @@ class MemoryProposer(Proposer):
     def _with_rows(self, reading: Reading) -> Iterator[Reading]:
         known, sample, framing = self._known, self._sample, self._framing
         for named in self._with_named(reading, ROW_LINES):
-            wires = [(role, wire) for role, wire in named.wires.items() if role in ROW_LINES]
-            waves = {wire: known.as_seen(sample, role, wire) for role, wire in wires}
-            scan = free_scan(framing, waves, known.scheme, named=True)
+            scan = free_scan(framing, self._row_waves(named), known.scheme, named=True)
             yield replace(named, scan=scan).plus({}, scan.points if scan else 0)
         if known.wires.keys().isdisjoint(ROW_LINES):
             yield reading
@@ -103,14 +101,18 @@ class MemoryProposer(Proposer):
 
     def _lane_points(self, wire: Wire) -> float:
         """Every lane has the registers' words, which a row line in step with the stores has not."""
-        changes = self._commands.changes_in_writes
-        most = max(
-            map(changes, map(self._sample.__getitem__, self._guesses(self._pair))), default=0
-        )
-        lacks_words = not changes(self._sample[wire]) and most > 0
+        lacks_words = self._writes_have_words and not self._moves_in_writes(wire)
         return 0 if lacks_words else super()._lane_points(wire)
 
-    def _with_protocol(self, reading: Reading, commands: Commands) -> Reading:
+    @cached_property
+    def _writes_have_words(self) -> bool:
+        return any(map(self._moves_in_writes, self._guesses(self._pair)))
+
+    def _moves_in_writes(self, wire: Wire) -> bool:
+        return self._commands.changes_in_writes(self._sample[wire]) > 0
+
+    def _with_protocol(self, reading: Reading) -> Reading:
+        commands = self._commands
         lanes = [self._sample[wire] for wire in reading.lanes.values()]
         protocol = protocol_of(commands, reading.enable, reading.scan, lanes)
         scan, lines = reading.scan, min(protocol.lines, MAX_ROWS)

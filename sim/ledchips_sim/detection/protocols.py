@@ -10,18 +10,14 @@ from ledchips.chips import frame_memory_parts, unmodelled_line_pulses
 from ledchips.frame_memory import KEY_CLOSES, KEY_OPENS, OUTPUTS, UNLOCK, FrameMemory
 
 from ..signals.edges import Indices
-from ..signals.settle import ONE_SAMPLE
 from .commands import VSYNCS, Commands
-from .measure import MOSTLY, most_common, share
+from .free_scans import FEWEST_CLOCKS_A_ROW
+from .measure import AT_THE_LIMIT, MOSTLY, most_common, one_sample_wide, share
 from .sample import Wave
 from .scans import Scan
 
-_NARROW = 0.1
-"""The share of pulses that are one sample wide, beyond which the analyser may miss some."""
 _STEADY = 2 / 3
 """Of the rows. A frame's first and last may have other numbers of pulses."""
-_FEWEST_CLOCKS_A_LINE = 16
-"""For each row pulse. A grey clock is far busier."""
 
 
 @dataclass(frozen=True)
@@ -66,10 +62,10 @@ def protocol_of(
     unseen: int = 1,
 ) -> Protocol:
     """`unseen` is how many rows share each address, for lack of probes on its lowest lines."""
-    counts = pulses_in_rows(enable, scan) if enable and scan else np.empty(0, np.intp)
+    counts = _pulses_in_rows(enable, scan) if enable and scan else np.empty(0, np.intp)
     is_steady = share(counts == most_common(counts))
     period = commands.framing.sample_ps
-    is_narrow = bool(enable and share(np.diff(enable.head.changes) < ONE_SAMPLE * period) > _NARROW)
+    is_narrow = bool(enable and one_sample_wide(enable.head, period) > AT_THE_LIMIT)
     loses_pulses = is_narrow and len(counts) > 0 and is_steady < MOSTLY
     row_pulses = most_common(counts) // unseen if is_steady > _STEADY and not loses_pulses else None
     lane = max(lanes, key=lambda wave: len(wave.changes), default=None)
@@ -133,7 +129,7 @@ def protocol_of(
     )
 
 
-def pulses_in_rows(enable: Wave, scan: Scan) -> Indices:
+def _pulses_in_rows(enable: Wave, scan: Scan) -> Indices:
     """For each row that has any."""
     counts = np.diff(enable.rises.searchsorted(scan.changes))
     nonzero: Indices = counts[counts > 0]
@@ -142,7 +138,7 @@ def pulses_in_rows(enable: Wave, scan: Scan) -> Indices:
 
 def _fills_frames(commands: Commands, enable: Wave, memory: FrameMemory) -> bool:
     """With no address to go by: whether the pulses from VSYNC to VSYNC make whole lines."""
-    is_rare = _FEWEST_CLOCKS_A_LINE * len(enable.rises) < len(commands.framing.clock.rises)
+    is_rare = FEWEST_CLOCKS_A_ROW * len(enable.rises) < len(commands.framing.clock.rises)
     if is_rare or memory.has_row_pulse:
         return is_rare and memory.has_row_pulse
     vsyncs = commands.ends[commands.is_vsync]

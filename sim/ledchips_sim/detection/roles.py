@@ -19,6 +19,7 @@ from .labels import Labels
 from .measure import MOSTLY
 from .reading import HUB75_WIDTH, Reading
 from .request import CLEAR, CLOCK, DATA, ENABLE, LANES, LATCH, ROW_LINES, SERIAL_OUT, Known, Wires
+from .sample import Wave
 from .scans import RowLines
 
 _MOST_OF_A_KIND = 3
@@ -113,12 +114,14 @@ class Proposer:
         twin = ENABLE in reading.guessed and self._labels.has_twin(reading.wires[ENABLE].channel)
         return score.as_enable(self._framing, reading.enable, changes, has_twin=twin)
 
+    def _row_waves(self, reading: Reading) -> dict[Wire, Wave]:
+        wires = ((role, wire) for role, wire in reading.wires.items() if role in ROW_LINES)
+        return {wire: self._known.as_seen(self._sample, role, wire) for role, wire in wires}
+
     def _with_rows(self, reading: Reading) -> Iterator[Reading]:
         known, sample, framing = self._known, self._sample, self._framing
         for named in self._with_named(reading, ROW_LINES):
-            wires = [(role, wire) for role, wire in named.wires.items() if role in ROW_LINES]
-            waves = {wire: known.as_seen(sample, role, wire) for role, wire in wires}
-            lines = RowLines(framing, reading.enable, waves, named=True)
+            lines = RowLines(framing, reading.enable, self._row_waves(named), named=True)
             scan = max(lines.scans(known.scheme), key=_points, default=None)
             scanned = replace(named, scan=scan, has_row_clock=bool(lines.pulsed))
             yield scanned.plus({}, scan.points if scan else 0)

@@ -10,6 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from ledchips import Role, RowScheme
+from ledchips.chips import largest_frame
 from ledchips.datasheet import Edge
 from ledchips.frame_memory import OUTPUTS, RESTART_CLOCKS, STORE, WORD_BITS, FrameMemory
 
@@ -24,8 +25,8 @@ from .track import NOWHERE, unpack
 ALL_ROWS = -1
 """A mask with every bit of a row's number."""
 
-_MOST_STORES = OUTPUTS * 128
-"""That are kept of a period: twice what the largest chip holds."""
+_MOST_STORES = 2 * largest_frame()
+"""That are kept of a period, to bound the memory."""
 _TOP_BIT = 1 << WORD_BITS - 1
 _MOST_STRAYS = 0.001
 """Of a frame's words. A sending card, sampled five times a clock, gave a third of this."""

@@ -129,8 +129,9 @@ class StoredExposure:
     def frame(self) -> Frame:
         """The last whole one that was shown; or else stored; or else all that the memory holds."""
         shown, lines = self.shown, (self._open and self._open.lines) or self.panel.rows
-        unshown = shown.waiting or self._frame(shown, lines)
-        return shown.showing or replace(unshown, shares=shown.shares)
+        if shown.showing:
+            return shown.showing
+        return replace(shown.waiting or self._frame(shown, lines), shares=shown.shares)
 
     @property
     def white(self) -> int:

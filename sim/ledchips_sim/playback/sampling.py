@@ -18,6 +18,7 @@ from ledchips.datasheet import Edge, Role
 from ledchips.frame_memory import STORE, WORD_BITS
 
 from ..detection.measure import (
+    AT_THE_LIMIT,
     MOSTLY,
     Clock,
     Framing,
@@ -26,6 +27,7 @@ from ..detection.measure import (
     median,
     most,
     most_common,
+    one_sample_wide,
     share,
 )
 from ..detection.reading import Reading
@@ -43,8 +45,6 @@ from .setup import Setup
 
 _SAMPLES_A_CLOCK = 5
 """To advise: two for each half of the clock, and one to spare for an uneven duty."""
-_AT_THE_LIMIT = 0.1
-"""The share of a channel's pulses that are one sample wide, beyond which it is not just noise."""
 _SOME = 0.02
 """A share of the words or the bits that is more than a stray."""
 _FEWEST_SIGNS = 3
@@ -130,7 +130,7 @@ def has_lost_clocks(reading: Reading, setup: Setup) -> bool:
 
 def _stores_lose_clocks(framing: Framing) -> bool:
     """Whether the clock is barely seen, and is often missing under the latch pulse of a store."""
-    is_at_the_limit = _one_sample_wide(framing.clock.wave, framing.sample_ps) > _AT_THE_LIMIT
+    is_at_the_limit = one_sample_wide(framing.clock.wave, framing.sample_ps) > AT_THE_LIMIT
     return is_at_the_limit and all(share(framing.pulse_lengths == n) > _SOME for n in (0, STORE))
 
 
@@ -146,9 +146,9 @@ def _words_vary(framing: Framing, lengths: Indices) -> bool:
     # A lost latch joins whole words, and a command is whole bytes, or another length altogether.
     off = np.abs(lengths - framing.word_length)
     near = (off > 0) & (2 * off < framing.word_length) & ((lengths | framing.word_length) % 8 > 0)
-    narrow = _one_sample_wide(framing.clock.wave, framing.sample_ps)
+    narrow = one_sample_wide(framing.clock.wave, framing.sample_ps)
     # Noise on the clock leaves most words whole, so where it does not, fewer such pulses will do.
-    is_at_the_limit = narrow > (_SOME if most(off > 0) else _AT_THE_LIMIT)
+    is_at_the_limit = narrow > (_SOME if most(off > 0) else AT_THE_LIMIT)
     return count(near) >= _FEWEST_SIGNS and share(near) > _SOME and is_at_the_limit
 
 
@@ -183,7 +183,7 @@ def _outruns_clock(reading: Reading) -> bool:
     # At about one sample a clock, the clock looks slow. Its bits are then one sample wide.
     looks_slow = framing.clock.period > _AMPLY_SAMPLED * sample_ps
     suspects = lanes if looks_slow else [framing.clock.wave, *lanes]
-    if all(_one_sample_wide(wave, sample_ps) < _SOME for wave in suspects):
+    if all(one_sample_wide(wave, sample_ps) < _SOME for wave in suspects):
         return False
     for waves in lanes, [~lane for lane in lanes]:
         unread = np.concatenate([np.empty(0, bool), *(_unread(framing, wave) for wave in waves)])
@@ -226,7 +226,7 @@ def narrow_ports(reading: Reading, setup: Setup) -> list[str]:
     def is_narrow(role: str, wave: Wave) -> bool:
         if role in ROW_LINES and not (reading.scan and reading.scan.is_shifted):
             return False  # an address line has no pulses of its own
-        spikes = _one_sample_wide(wave, sample.period_ps)
+        spikes = one_sample_wide(wave, sample.period_ps)
         if not 0 < spikes < 1 / 2:
             return spikes > 0
         if (protocol := reading.protocol) and role in (LATCH, ENABLE):  # noise would garble these
@@ -234,7 +234,7 @@ def narrow_ports(reading: Reading, setup: Setup) -> list[str]:
             return bool(is_whole if role == LATCH else protocol.pulses_fit or protocol.loses_pulses)
         widths = np.diff(wave.changes) / sample.period_ps
         if role not in control:  # a pulse of nearly two samples shows as one only at times
-            return share(widths < 1 + ONE_SAMPLE) > _AT_THE_LIMIT
+            return share(widths < 1 + ONE_SAMPLE) > AT_THE_LIMIT
         if role == CLOCK and _are_half_cycles(widths, framing.clock.period / sample.period_ps):
             return True
         filtered = control[role].without_pulses_under(ONE_SAMPLE * sample.period_ps)
@@ -255,10 +255,6 @@ def deglitched_away(reading: Reading, setup: Setup) -> Finding | None:
         return None
     hint = "these pulses are real though one sample wide, and --deglitch drops them; leave it out"
     return cause("undersampled", ",".join(ports), hint, Severity.ERROR)
-
-
-def _one_sample_wide(wave: Wave, sample_ps: float) -> float:
-    return share(np.diff(wave.changes) < ONE_SAMPLE * sample_ps) if sample_ps else 0
 
 
 def _rounded_up(value: float) -> float:

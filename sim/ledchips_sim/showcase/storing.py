@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledchips import InputError, Panel, Role
+from ledchips.datasheet import picoseconds
 from ledchips.frame_memory import (
     FULL_SCALE,
     KEY_CLOSES,
@@ -41,8 +42,8 @@ class StoringController:
         self._panel, self._fault, self._memory = panel, fault, part.frame_memory
         if panel.rows > (most := self._memory.last_line.values):
             raise InputError(f"{part.name} keeps at most {most} lines, not {panel.rows} scan rows")
-        self._timing, self._rest = Timing.of(part, MARGIN, {}), rest_ps(part)
-        self._rest = max(self._rest, round(1000 * self._timing.clock_low))
+        self._timing = Timing.of(part, MARGIN, {})
+        self._rest = max(rest_ps(part), picoseconds(self._timing.clock_low))
         self._masks = masks_of(panel, panel.control_ports)
         self._masks[Role.DATA] = mask_of(panel, *panel.data_ports)
         self._enable = self._masks.pop(Role.ENABLE)
@@ -53,8 +54,9 @@ class StoringController:
 
     def run(self, image: Pixels, frames: int) -> Block:
         self._set_up()
+        stores = self._stores(image)
         for _ in range(frames):
-            for bits in self._stores(image):
+            for bits in stores:
                 self._command(STORE, bits)
             self._scan()  # of the frame before; some parts want pulses between a store and VSYNC
             self._tape.wait(_AROUND_VSYNC_PS)
