@@ -78,6 +78,16 @@ def test_numbered_channels(chip, replayed):
     assert is_drawn(result.view, frames[-1], WHITES[chip])
 
 
+def test_a_channel_that_moves_with_the_stores_but_in_no_write_is_no_lane(tmp_path):
+    frames = noise("icn2053")
+    times, pins = send("icn2053", frames)
+    pins["other"] = pins["R1"] ^ pins["R2"]  # which are alike in the writes
+    pins = {f"D{number}": levels for number, levels in enumerate(pins.values())}
+    write_vcd(tmp_path / "in.vcd", times, pins)
+    result = replay(tmp_path / "in.vcd")
+    assert result.unused == (list(pins)[-1],) and is_drawn(result.view, frames[-1], 0xFFFF)
+
+
 @each_chip
 @pytest.mark.parametrize("without", ["A", "B", "C", "A B C", "OE"])
 def test_without_probes_the_stored_lines_are_drawn(chip, without, replayed):

@@ -1,6 +1,7 @@
 """The demo, the monitors and the command line, for chips that keep a frame."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -188,7 +189,20 @@ def test_the_summary_and_the_json(capture, cli):
     status, out, _ = cli("replay", path, "--strict", "--white", "3fff")
     assert status == 0 and "for 2 x FM6373 a lane" in out and "store: 384" in out
     assert "0x02 = 07" in out and "0x3FFF" in out and "--chip names the one on the panel" in out
+    assert "store: 384, " in out
     result = json.loads(cli("replay", path, "--json", "--white", "16383")[1])
     assert (result["commands"]["store"], result["white"], result["duty"]) == (384, 0x3FFF, None)
     assert [w["words"] for w in result["registers"] if w["register"] == 2] == [["0207"] * 12]
     assert "is not a word" in cli("replay", path, "--white", "bright")[2]
+
+
+@pytest.mark.parametrize("chip", WHITES)
+def test_the_manuals_table_has_the_parts_own_numbers(chip):
+    page = (Path(__file__).parents[2] / "docs/frame-memory.md").read_text(encoding="utf-8")
+    (row,) = (line for line in page.splitlines() if line.startswith(f"| `{chip}`"))
+    name, writes, pulses, white = map(str.strip, row.strip("|").split("|"))
+    memory = find_part(chip).frame_memory
+    assert ("less certain" in name) == memory.is_less_certain
+    assert writes == ", ".join(map(str, memory.writes)) + ", with a key" * memory.has_key
+    assert pulses == " or ".join(str(mode.count) for mode in memory.line_pulses)
+    assert white.startswith(f"0x{memory.white:04X}")
