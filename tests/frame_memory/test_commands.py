@@ -79,6 +79,18 @@ def test_the_key_ends(script):
     assert rules(result) == ["write_ignored"]
 
 
+@pytest.mark.parametrize("frames", [1, 2, 6])
+@pytest.mark.parametrize(("rewritten", "found"), [(0, True), (1, True), (5, False)])
+def test_writes_in_every_frame_are_no_sign_of_a_start_up(frames, rewritten, found, script):
+    """So the outputs may have been turned on, once, before the capture began."""
+    sent, lengths = script("icn2053"), [4, 6, 8, 10, 2]
+    for frame in range(frames + 1):
+        for length in np.roll(lengths, frame)[: rewritten if frame else None]:
+            sent.send(14).send(length, 0x0100)
+        sent.frame() if frame < frames else sent.clocks(2)
+    assert rules(sent.replay()) == ["missing_init"] * found
+
+
 def test_odd_frames_are_let_off_only_at_start_up(script):
     assert script("dp3264").send(3).frame(stores=64).frame(stores=5).frame().replay().findings == ()
     assert rules(script("dp3264").send(3).frame().frame(stores=5).replay()) == ["line_count"]

@@ -1,13 +1,17 @@
 """Each mistake is named, alone, with its figures."""
 
+from itertools import permutations
+
 import numpy as np
 import pytest
 from frame_controllers import send, write_vcd
 from grey_frames import PULSES, WHITES, is_drawn, levels, noise, rules
+from some_parts import quick_or_sweep
 
 from ledchips import InputError, find_panel
 from ledchips_sim import demo, replay
 
+SIBLINGS = list(permutations(WHITES, 2))
 each_chip = pytest.mark.parametrize("chip", WHITES)
 
 
@@ -133,6 +137,7 @@ def test_outputs_that_are_never_turned_on(chip, replayed):
         ("icn2053", "fm6373", "ignored_command"),
         ("fm6373", "sm16380sh", "ignored_command"),
         ("icn2053", "mbi5153", "ignored_command"),
+        ("sm16380sh", "dp3264", "ignored_command"),
         ("sm16380sh", "fm6373", "missing_init"),
         ("mbi5153", "icn2053", "missing_init"),
         ("dp3264", "mbi5153", "missing_init"),
@@ -144,6 +149,19 @@ def test_a_siblings_protocol(sent, named, rule, replayed):
     result = replayed(sent, noise(sent), {"chip": named})
     assert rule in rules(result)
     assert any(f"the controller believes in {sent.upper()}" in note for note in result.notes)
+
+
+@pytest.mark.parametrize("pair", quick_or_sweep(SIBLINGS, SIBLINGS[:1]), ids=str)
+def test_no_siblings_protocol_passes(pair, replayed):
+    sent, named = pair
+    frames = noise("fm6373")  # whose words are under every part's white
+    assert rules(replayed(sent, frames, {"chip": named}))
+
+
+def test_a_key_sent_to_a_part_that_has_none(replayed):
+    result = replayed("sm16380sh", noise("dp3264"), {"chip": "dp3264"}, start_up="trickle")
+    (finding,) = result.findings
+    assert finding.count == result.commands["vsync"] and "00AA" in finding.hint
 
 
 @pytest.mark.parametrize("plain", ["sct2167", "mbi5124", "fm6126a"])

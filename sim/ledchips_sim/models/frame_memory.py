@@ -48,6 +48,8 @@ class Storing(Latching):
     locked_out: list[int] = field(default_factory=list)
     """The writes that had no unlock, by their place among the commands."""
     keyless: list[int] = field(default_factory=list)
+    needless_keys: list[int] = field(default_factory=list)
+    """The writes that start a key, to a part that has none."""
     wasted_unlocks: list[int] = field(default_factory=list)
     """The commands that follow an unlock, and are nothing that it is for."""
 
@@ -132,6 +134,8 @@ class Model(ColumnModel):
         if memory.has_key and not self._key_allows(lead):
             done.keyless.append(number)
             return
+        if memory.addressed and not memory.has_key and lead == KEY_OPENS[0]:
+            done.needless_keys.append(number)
         register = lead >> 8 if memory.addressed else memory.writes.index(length) + 1
         write = (AddressedWrite if memory.addressed else CommandWrite)(
             int(edges.times[done.ends[number]]) / 1000,

@@ -1,5 +1,6 @@
 """Mistakes in the commands to chips that keep a frame. `periods` judges the frames and the scan."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -31,9 +32,12 @@ class MemoryRules:
         """When each length of command first came."""
         self._written_ps: dict[int, float] = {}
         """When each length first wrote a register."""
+        self._writes: Counter[int] = Counter()
+        """How often each length did."""
+        self._frames_shown = 0
         self._after_unlock: int | None = None
         """The length of the first command that had no use for the unlock before it."""
-        self._is_from_power_on = self._lacks_vsync = self._has_shown = False
+        self._is_from_power_on = self._lacks_vsync = False
 
     def feed(self, played: Played, tally: Tally) -> None:
         done, memory = played.columns, self._memory
@@ -43,6 +47,12 @@ class MemoryRules:
         hint = f"{HINTS['ignored_command']}; {_commands(memory)}"
         template = mistake("ignored_command", self._latch, unit="clocks", hint=hint)
         tally.add(template, times, lengths, among=ignored)
+
+        hint = (
+            f"the write {KEY_OPENS[0]:04X} starts a key, which these chips do not take; "
+            "the registers are being set for another chip"
+        )
+        tally.add(mistake("ignored_command", self._latch, hint=hint), times[done.needless_keys])
 
         key = "send {:04X} and {:04X} as writes first".format(*KEY_OPENS)
         each = "" if memory.addressed else ", before each"
@@ -64,10 +74,10 @@ class MemoryRules:
             self._first_ps.setdefault(int(length), int(played.edges.times[done.ends[first]]))
         for write in done.writes:
             self._written_ps.setdefault(write.pulses, 1000 * write.time_ns)
+            self._writes[write.pulses] += 1
         if self._after_unlock is None and done.wasted_unlocks:
             self._after_unlock = int(done.lengths[done.wasted_unlocks[0]])
-        for period in played.periods:
-            self._has_shown |= period.is_closed and period.stores > 0
+        self._frames_shown += sum(p.is_closed and p.stores > 0 for p in played.periods)
         period = played.periods[-1]
         most = _FRAMES_BEFORE_VSYNC * OUTPUTS * (period.lines or self._memory.last_line.values)
         self._lacks_vsync = not period.follows_vsync and period.stores > most
@@ -97,21 +107,26 @@ class MemoryRules:
         never = f"{HINTS['missing_init']}; {start_up(memory)}"
         if self._after_unlock is not None and not written:
             yield f"an unlock is followed by a length of {self._after_unlock}, and {never}"
-        is_in_use = self._has_shown or self._lacks_vsync or seen.keys() - memory.commands.keys()
+        is_in_use = self._frames_shown or self._lacks_vsync or seen.keys() - memory.commands.keys()
         if self._is_from_power_on and is_in_use and not written:
             yield never
         if self._lacks_vsync:
             yield f"there is no VSYNC, so nothing is shown; {start_up(memory)}"
-        first_store = seen.get(STORE, 0)
-        is_all_seen = all(written.get(n, first_store) < first_store for n in memory.writes)
-        is_all_seen = self._is_from_power_on or (
-            is_all_seen and not (memory.addressed or CUT_SHORT in seen)
-        )
-        if memory.outputs_on not in (None, *seen) and self._has_shown and is_all_seen:
+        if memory.outputs_on not in (None, *seen) and self._frames_shown and self._saw_start_up():
             yield (
                 f"the outputs are never turned on; send a length of {memory.outputs_on}, "
                 "or waive missing_init if that was done before the capture began"
             )
+
+    def _saw_start_up(self) -> bool:
+        """In a capture, that is every register written before the stores, but not in each frame."""
+        memory, seen = self._memory, self._first_ps
+        if self._is_from_power_on or memory.addressed or CUT_SHORT in seen:
+            return self._is_from_power_on
+        is_habit = all(self._writes[n] >= max(2, self._frames_shown) for n in memory.writes)
+        return not is_habit and all(
+            self._written_ps.get(n, seen[STORE]) < seen[STORE] for n in memory.writes
+        )
 
 
 def _commands(memory: FrameMemory) -> str:
