@@ -12,6 +12,9 @@ from functools import cached_property
 WORD_BITS = OUTPUTS = 16
 FULL_SCALE = (1 << WORD_BITS) - 1
 
+BANKS = 2
+"""One is shown while the other is stored. A driver may fill both as it starts."""
+
 STORE, UNLOCK = 1, 14
 """The lengths that every part shares."""
 KEY_OPENS, KEY_CLOSES = (0x00AA, 0x01AA), (0x0055, 0x0155)

@@ -3,53 +3,13 @@
 import numpy as np
 import pytest
 from activity import cut
-from frame_controllers import write_vcd
+from command_script import Script
 from grey_frames import rules
 
-from ledchips import Lane, Panel
-from ledchips_sim import replay
 from ledchips_sim.capture import base
 from ledchips_sim.signals.trace import join
 
 KEY, END_OF_KEY = (0x00AA, 0x01AA), (0x0055, 0x0155)
-
-
-class Script:
-    def __init__(self, path, chip):
-        self._path, self._chip, self._steps, self.row = path, chip, [], 0
-        self.clocks(2)
-
-    def clocks(self, count, *, word=0, latch=0, enable=0):
-        for left in reversed(range(count)):
-            self._steps += [(n, left < latch, enable, word >> left & 1, self.row) for n in (0, 1)]
-        self._steps.append((0, 0, enable, 0, self.row))
-
-    def send(self, length, *words):
-        for word in words:
-            self.clocks(16, word=word, latch=length)
-        if not words:
-            self.clocks(length, latch=length)
-        return self
-
-    def frame(self, word=100, stores=32):
-        return self.send(1, *[word] * stores).send(3)
-
-    def scan(self, *rows, pulses=1, high=4):
-        for self.row in rows:
-            for _ in range(pulses):
-                self.clocks(high, enable=1)
-                self.clocks(20)
-        return self
-
-    def replay(self, *, period_ns=0, **options):
-        levels = np.array(self._steps, np.uint8).T
-        pins = dict(zip(("CLK", "LAT", "OE", "R1", "A"), levels, strict=True))
-        times = 50 * np.arange(len(self._steps))
-        write_vcd(self._path, -(-times // period_ns) * period_ns if period_ns else times, pins)
-        panel = Panel(column_chip=self._chip, chain=1, rows=2, lanes=[Lane("r1")])
-        return replay(
-            self._path, panel=panel, sample_rate_hz=period_ns and 1e9 / period_ns, **options
-        )
 
 
 @pytest.fixture
@@ -88,12 +48,26 @@ def test_writes_in_every_frame_are_no_sign_of_a_start_up(frames, rewritten, foun
         for length in np.roll(lengths, frame)[: rewritten if frame else None]:
             sent.send(14).send(length, 0x0100)
         sent.frame() if frame < frames else sent.clocks(2)
-    assert rules(sent.replay()) == ["missing_init"] * found
+    assert rules(sent.replay(waive=["row_slip"])) == ["missing_init"] * found
 
 
 def test_odd_frames_are_let_off_only_at_start_up(script):
     assert script("dp3264").send(3).frame(stores=64).frame(stores=5).frame().replay().findings == ()
     assert rules(script("dp3264").send(3).frame().frame(stores=5).replay()) == ["line_count"]
+
+
+def test_words_above_white_are_let_off_only_at_start_up(script):
+    result = script("dp3264").send(3).frame(0xFFFF, stores=16).frame(0x1FFF).replay()
+    assert (result.findings, result.view.white) == ((), 0x1FFF)
+    for sent in script("dp3264").send(3), script("dp3264").send(3).frame():
+        result = sent.send(1, *[0xFFFF] * 16).replay()
+        assert (rules(result), result.view.white) == (["above_white"], 0xFFFF)
+
+
+@pytest.mark.parametrize(("word", "is_noted"), [(0, False), (0x0FFF, True), (0x1000, False)])
+def test_words_far_below_white_get_a_note(word, is_noted, script):
+    notes = script("icn2053").send(3).frame(word).replay().notes
+    assert any("nearly black; see --white" in note for note in notes) == is_noted
 
 
 def test_a_slip_is_let_off_only_at_start_up(script):

@@ -99,7 +99,64 @@ def test_line_count(chip, fault, facts, replayed):
 
 
 def test_a_top_line_that_is_probed_and_never_moves(replayed):
-    assert rules(replayed("icn2053", noise("icn2053"), rows_scanned=4)) == ["line_count"]
+    result = replayed("icn2053", noise("icn2053"), rows_scanned=4)
+    assert rules(result) == ["line_count"] and "dead address line" in result.findings[0].hint
+    result = replayed("icn2053", noise("icn2053"), register_lines=16)
+    assert "dead address line" not in result.findings[0].hint
+
+
+def with_commands(times, pins, *lengths):
+    """With bare latch pulses of those lengths before all else."""
+    latch = np.concatenate([[0, 0] + [1, 1] * length + [0, 0] for length in lengths])
+    clock = np.concatenate([[0, 0] + [0, 1] * length + [0, 0] for length in lengths])
+    first = dict.fromkeys(pins, 0 * latch) | {"LAT": latch, "CLK": clock}
+    times = np.append(50 * np.arange(len(latch)), times + 50 * len(latch))
+    return times, {pin: np.append(first[pin], levels) for pin, levels in pins.items()}
+
+
+@pytest.mark.parametrize(
+    ("chip", "strays"),
+    [("icn2053", [15]), ("icn2053", [16]), ("icn2053", [5, 7, 9, 11]), ("fm6373", [15])],
+    ids=str,
+)
+def test_a_few_stray_commands_do_not_change_the_part(chip, strays, tmp_path):
+    frames = noise(chip)
+    result = replay_of(tmp_path, *with_commands(*send(chip, frames), *strays))
+    assert (result.detected.like.lower(), rules(result)) == (chip, ["ignored_command"])
+    assert is_drawn(result.view, frames[-1], WHITES[chip])
+
+
+def test_many_unknown_commands_are_another_protocol(tmp_path):
+    result = replay_of(tmp_path, *with_commands(*send("fm6373", noise("fm6373")), 17, 31))
+    assert rules(result) == ["pwm_protocol"]
+
+
+def test_a_rare_command_tells_the_part_where_nothing_else_does(tmp_path):
+    times, pins = with_commands(*send("fm6363", noise("fm6363")), 15)
+    del pins["OE"]
+    result = replay_of(tmp_path, times, pins)
+    assert (result.detected.like, result.findings) == ("FM6363", ())
+
+
+def test_stores_with_no_vsync_are_not_one_tall_frame(replayed):
+    result = replayed("icn2053", noise("icn2053", 1), lines_stored=120, start=0.1, stop=0.8)
+    assert (result.panel.rows, rules(result)) == (8, ["missing_init"])
+    assert "no VSYNC" in result.findings[0].hint
+    habits = {"lines_stored": 120, "stop": 0.8, "start_up": "trickle", "without": "ABC"}
+    assert replayed("fm6373", noise("fm6373", 1), **habits).panel.rows == 64
+
+
+def test_a_row_chips_register_line_needs_no_probe(tmp_path):
+    panel = {"panel": "hub75-32x16-icnd2019", "chip": "icn2053"}
+    demo(**panel, fault="row-slip", capture=tmp_path / "in.vcd")
+    result = replay(tmp_path / "in.vcd", **panel, channels={"unused": "b"})
+    assert rules(result) == ["row_slip"] and any("no channel for b" in n for n in result.notes)
+    assert not any("stored lines are drawn" in note for note in result.notes)
+
+
+def test_rows_that_are_not_driven_as_they_were_named(replayed):
+    with pytest.raises(InputError, match="no whole scan of any such scheme"):
+        replayed("icn2053", noise("icn2053"), {"rows": "direct"})
 
 
 def test_chips_that_hold_different_line_counts(tmp_path):

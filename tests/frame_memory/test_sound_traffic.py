@@ -170,6 +170,9 @@ def test_from_and_to(chip, capture):
     *_, first, second, _ = vsyncs(chip, frames) * end
     result = replay(path, from_ns=first + 5000, to_ns=second - 5000)
     assert is_drawn(result.view, frames[0], WHITES[chip]) and result.findings == ()
+    later = replay(path, from_ns=second + 5000, to_ns=second + 9000, keep_frames=True)
+    assert is_drawn(later.view, frames[1], WHITES[chip])
+    assert not any("the frames differ" in note for note in later.notes)
     assert "vsync" not in result.commands and result.registers == ()
     assert result.detected.like.lower() == chip
 

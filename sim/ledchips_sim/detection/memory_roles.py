@@ -137,7 +137,7 @@ def _lacks_lines(reading: Reading, scan: Scan, protocol: Protocol) -> bool:
     lines = protocol.lines
     probed = sum(role in ROW_LINES for role in reading.wires)
     may_lack = probed < (lines - 1).bit_length() or not scan.goes_round
-    is_agreed = protocol.register_lines in (None, lines)
+    is_agreed = protocol.register_lines in (None, lines) and not protocol.lacks_vsync
     return scan.scheme == RowScheme.BINARY and is_agreed and lines > scan.rows and may_lack
 
 

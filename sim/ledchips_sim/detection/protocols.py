@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ledchips import Datasheet
-from ledchips.chips import frame_memory_parts, unmodelled_line_pulses
+from ledchips.chips import frame_memories, frame_memory_parts, unmodelled_line_pulses
 from ledchips.frame_memory import KEY_CLOSES, KEY_OPENS, OUTPUTS, UNLOCK, FrameMemory
+from ledchips.panel.checks import MAX_ROWS
 
 from ..signals.edges import Indices
 from .commands import VSYNCS, Commands
@@ -18,6 +19,8 @@ from .scans import Scan
 
 _STEADY = 2 / 3
 """Of the rows. A frame's first and last may have other numbers of pulses."""
+_RARE = {length for memory in frame_memories() for length, _ in memory.others}
+"""One such length may be a driver's slip, so it says less of the part than the pulses do."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,20 @@ class Protocol:
     @property
     def lines(self) -> int:
         """Of a frame; or, if neither its stores nor the register say, the fewest possible."""
-        return self.stored_lines or self.register_lines or -(-self.commands.longest_run // OUTPUTS)
+        return self.stored_lines or self.register_lines or min(self._run_lines, self._most_lines)
+
+    @property
+    def lacks_vsync(self) -> bool:
+        """Whether only a run of stores tells of the lines, and it is too long for one frame."""
+        return not (self.stored_lines or self.register_lines) and self._run_lines > self._most_lines
+
+    @property
+    def _run_lines(self) -> int:
+        return -(-self.commands.longest_run // OUTPUTS)
+
+    @property
+    def _most_lines(self) -> int:
+        return _memory(self.part).last_line.values if self.part else MAX_ROWS
 
 
 def protocol_of(
@@ -87,16 +103,17 @@ def protocol_of(
         return any(abs(row_pulses - mode.count) <= slack for mode in memory.line_pulses)
 
     def misfits(part: Datasheet) -> tuple[int, ...]:
-        """From the gravest kind. A part's rarer commands do not count for it."""
+        """From the gravest kind."""
         memory = _memory(part)
         usual = {UNLOCK, memory.outputs_on, memory.outputs_off, *memory.vsyncs, *memory.writes}
         is_written = not commands.others.isdisjoint(memory.writes)
-        usual |= {n for n, _ in memory.others if is_written}
+        usual |= _RARE if is_written else set()
         return (
             len(commands.others - usual),
             is_written and memory.has_key != has_key(memory),
             not pulses_fit(memory),
             is_written and not may_be_cut_off and memory.outputs_on not in (None, *commands.others),
+            len(commands.others - memory.commands.keys()) * is_written,
         )
 
     ranks = {part.name: misfits(part) for part in frame_memory_parts()}
@@ -105,7 +122,13 @@ def protocol_of(
     unknown = commands.others - memory.commands.keys()
     has_only_vsyncs = commands.others <= set(VSYNCS)
     has_every_write = commands.others >= {*memory.writes, memory.outputs_on}
-    is_modelled = not (
+    # Where all else fits, a few unknown lengths are a driver's slips, or read the registers back.
+    fits_but_for_strays = (
+        commands.others >= {*memory.writes}
+        and pulses_fit(memory)
+        and len(unknown) <= len(memory.writes)
+    )
+    is_modelled = fits_but_for_strays or not (
         len(unknown) > 1
         or max(unknown, default=0) > UNLOCK
         or (row_pulses in unmodelled_line_pulses() and not has_every_write)

@@ -39,6 +39,8 @@ class Period:
     panel_rows: int | None
     row_mask: int
     """The bits of a row's number whose lines were probed."""
+    counts_pulses: bool
+    """Whether the enable was probed."""
 
     start_ps: int
     end_ps: int
@@ -58,6 +60,11 @@ class Period:
     def lines(self) -> int | None:
         """Until the register is seen, it is taken to fit the panel."""
         return next(iter(self.settings.line_counts), self.panel_rows)
+
+    @property
+    def is_one_frame(self) -> bool:
+        """Start-up lasts until the first such period."""
+        return self.stores > 0 and self.stores == OUTPUTS * (self.lines or 0)
 
     @property
     def can_be_placed(self) -> bool:
@@ -98,6 +105,7 @@ class Periods:
         self._target, self._is_late = target, ready
         self._enable = target.columns.pins[Role.ENABLE]
         self._row_mask = _probed_rows(target, unprobed)
+        self._counts_pulses = not unprobed & self._enable.mask
         self._open: Period | None = None
         self._clocks_at_rise = NOWHERE
         """The clocks before the row pulse that is high now, if its rise was seen."""
@@ -112,8 +120,9 @@ class Periods:
                 periods.append(period := replace(period, is_closed=True))
                 period = self._next(period, _row_numbers(rows, past, np.array([start - 1])))
             record = period.record
-            if rows and period.follows_vsync:
-                moves, own = (_between(each, start, end) for each in (rows.rows.where, pulses))
+            if period.follows_vsync:
+                changes_of_row = rows.rows.where if rows else NOWHERE
+                moves, own = (_between(each, start, end) for each in (changes_of_row, pulses))
                 later = ScanRecord(
                     edges.times[moves],
                     _row_numbers(rows, past, moves),
@@ -142,6 +151,7 @@ class Periods:
             white=panel.full_word if panel else self._memory.white,
             panel_rows=panel.rows if panel else None,
             row_mask=self._row_mask,
+            counts_pulses=self._counts_pulses,
             start_ps=now,
             end_ps=now,
             follows_vsync=False,
@@ -206,12 +216,17 @@ def _row_numbers(rows: Selecting | None, past: Past, at: Indices) -> Indices:
     return np.where(on.any(axis=1) & (at >= past.rows_from), numbers, NO_ROW)
 
 
+def scanning_ports(target: Target) -> list[str]:
+    """The row lines, less any that only sets a row chip's register."""
+    ports = target.panel.row_ports if target.panel else ()
+    return [port for port in ports if not target.mask([port]) & target.role_mask(Role.CONFIG_CLOCK)]
+
+
 def _probed_rows(target: Target, unprobed: int) -> int:
     panel = target.panel
     if not panel or unprobed & target.role_mask(Role.ENABLE):
         return 0
-    unprobed &= ~target.role_mask(Role.CONFIG_CLOCK)  # which only sets a row chip's register
-    lacking = [bool(unprobed & target.mask([port])) for port in panel.row_ports]
+    lacking = [bool(unprobed & target.mask([port])) for port in scanning_ports(target)]
     if panel.row_scheme is RowScheme.BINARY and not panel.row_part and any(lacking):
         return sum(1 << bit for bit, lacks in enumerate(lacking) if not lacks)
     return 0 if any(lacking) else ALL_ROWS

@@ -47,7 +47,9 @@ class Shown:
     earlier: tuple[Frame, ...] = ()
     """Those before it, if they are kept."""
     frames_differ: bool = False
+    has_started: bool = False
     highest: int = 0
+    """Of the words since start-up, or until it is over, of its own."""
     lines_shown: int = 0
     scan_ps: int = 0
 
@@ -71,8 +73,15 @@ class StoredExposure:
         for period in closed:
             self._closed = self._after(self._closed, period)
         if played.past.is_lead_in:  # only what the chips hold goes on from it
-            self._closed = replace(
-                self._closed, earlier=(), frames_differ=False, highest=0, lines_shown=0, scan_ps=0
+            held = self._closed
+            showing = held.showing and replace(held.showing, shown_ps=0)
+            self._closed = Shown(
+                held.memory,
+                held.is_stored,
+                held.shares,
+                held.waiting,
+                showing,
+                has_started=held.has_started,
             )
 
     @property
@@ -99,7 +108,7 @@ class StoredExposure:
         return self._with_stores(shown, period) if period.stores and period.can_be_placed else shown
 
     def _with_new_frame(self, shown: Shown, frame: Frame) -> Shown:
-        if old := shown.showing:
+        if (old := shown.showing) and old.shown_ps:
             differ = shown.frames_differ or not np.array_equal(old.words, frame.words)
             earlier = (*shown.earlier, old) if self.keep_frames else ()
             check_kept_bytes(len(earlier) * old.words.nbytes)
@@ -109,6 +118,8 @@ class StoredExposure:
     def _with_stores(self, shown: Shown, period: Period) -> Shown:
         needed = OUTPUTS * (period.lines or 1)
         words = period.without_strays() if self._is_sampled else period.stored
+        if period.is_one_frame and not shown.has_started:
+            shown = replace(shown, has_started=True, highest=0)
         shown = replace(shown, highest=max(shown.highest, int(words.max())))
         words = words[:needed] if period.is_aligned else words[-needed:]
         place = slice(len(words)) if period.is_aligned else slice(needed - len(words), needed)
@@ -132,6 +143,11 @@ class StoredExposure:
         if shown.showing:
             return shown.showing
         return replace(shown.waiting or self._frame(shown, lines), shares=shown.shares)
+
+    @property
+    def ends_switched_off(self) -> bool:
+        """Whether the outputs were turned off after a frame was shown, and not on again."""
+        return bool(self._open and not self._open.settings.is_on and self.shown.showing)
 
     @property
     def white(self) -> int:

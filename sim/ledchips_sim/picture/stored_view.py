@@ -12,6 +12,9 @@ from .light import Floats, Light, arranged
 from .stored import StoredExposure
 from .view import MAX_FRAMES, View, rows_text
 
+_NEARLY_BLACK = 1 / 16
+"""Of white: where 12-bit words reach on a 16-bit chip."""
+
 
 def view_of(exposure: Exposure | StoredExposure | None) -> View | None:
     if isinstance(exposure, StoredExposure):
@@ -34,6 +37,7 @@ class StoredView(View):
     def notes(self) -> tuple[str, ...]:
         shown, lacking = self._stored.shown, self.incomplete_rows
         dark = np.flatnonzero(self._light.offered == 0).tolist()
+        brightest = int(self._stored.frame.words.max())
         notes = {
             "no frame is stored, or none whose start or end is seen; capture past a VSYNC": (
                 not shown.is_stored.any()
@@ -50,6 +54,12 @@ class StoredView(View):
             f"scan {rows_text(dark or [0])} never lit": dark,
             "the frames differ, and the picture is the last one shown; see --gif and --to": (
                 shown.frames_differ
+            ),
+            "the outputs are off at the end, and the picture is the last one shown before that": (
+                self._stored.ends_switched_off
+            ),
+            f"the largest word is 0x{brightest:04X}, so the picture is nearly black; see --white": (
+                0 < brightest <= _NEARLY_BLACK * self._stored.white
             ),
         }
         return tuple(note for note, holds in notes.items() if holds)

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 
-from ledchips import Datasheet
+from ledchips import Datasheet, Role
 from ledchips.frame_memory import OUTPUTS, STORE, UNLOCK, WORD_BITS, FrameMemory
 from ledchips.panel.values import counted
 
 from ..detection.protocols import Protocol
 from ..detection.reading import Reading
 from ..detection.request import ENABLE, LATCH, Known
+from ..models.periods import scanning_ports
 from ..rules.findings import Finding
 from ..rules.frame_memory import start_up
 from ..rules.mistakes import cause
@@ -103,17 +104,20 @@ def belief(part: Datasheet) -> str:
     return f"{name} is the chip that the controller believes in; --chip names the one on the panel"
 
 
-def notes(reading: Reading, known: Known, target: Target, unprobed: list[str]) -> Iterator[str]:
+def notes(
+    reading: Reading, known: Known, target: Target, unprobed: list[str], moved: int
+) -> Iterator[str]:
+    """`moved` has a bit for each of the target's inputs that did."""
     assert target.panel
     protocol, named = reading.protocol, known.named_part
     part = named or reading.believed_part
     assert part and part.frame_memory
-    if lacking := [port for port in (ENABLE, *target.panel.row_ports) if port in unprobed]:
+    if lacking := [port for port in (ENABLE, *scanning_ports(target)) if port in unprobed]:
         why = f"no channel for {' '.join(lacking)}"
         if protocol and protocol.loses_pulses:
             why = f"the analyser loses pulses of {ENABLE}"
         yield f"{why}, so the stored lines are drawn, whatever rows showed them"
-    elif not reading.enable and reading.sample.is_all:
+    if ENABLE not in unprobed and not moved & target.role_mask(Role.ENABLE):
         yield f"{ENABLE} never pulses, so real chips would light nothing"
     if known.panel and not named:
         yield belief(part)

@@ -181,8 +181,8 @@ def _notes(
     of_lanes &= not (description and description.lanes_are_guessed)
     notes = [*dict.fromkeys(known.channels.notes), *tied_off_notes(setup, of_lanes=of_lanes)]
     if setup.keeps_frames and attempt.choice:
-        reading = attempt.choice.best
-        notes += frame_memory.notes(reading, known, setup.target, setup.unprobed(reading))
+        reading, moved = attempt.choice.best, attempt.done.rules.moved
+        notes += frame_memory.notes(reading, known, setup.target, setup.unprobed(reading), moved)
     elif known.request.white:
         notes.append("--white is for chips that keep a frame, so it changes nothing here")
     notes += description.notes() if description else ()

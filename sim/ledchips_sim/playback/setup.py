@@ -19,6 +19,7 @@ from ..detection.request import (
     LANES,
     LATCH,
     ROW_CHIP,
+    ROW_LINES,
     SERIAL_OUT,
     Known,
     ports_by_role,
@@ -176,7 +177,8 @@ def _for_frame_memory(
             f"{part.name} takes words of {part.width} clocks, and these have {clocks}; "
             "check the chip, or give --panel"
         )
-    rows = min(protocol.lines, MAX_ROWS) if protocol and not scan else None
+    belies_rows = request.rows and not reading.wires.keys().isdisjoint(ROW_LINES)
+    rows = min(protocol.lines, MAX_ROWS) if protocol and not (scan or belies_rows) else None
     flat = _flat_panel(reading, known, part, chips * part.width, image_size, rows)
     arrangement = _arranged(flat.but(white=request.white), known)
     target = Target.of_panel(arrangement.panel)

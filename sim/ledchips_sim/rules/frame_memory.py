@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ledchips import Role
-from ledchips.frame_memory import KEY_OPENS, OUTPUTS, STORE, UNLOCK, FrameMemory
+from ledchips.frame_memory import BANKS, KEY_OPENS, OUTPUTS, STORE, UNLOCK, FrameMemory
 
 from ..models.frame_memory import CUT_SHORT, Storing
 from ..models.played import Played
@@ -16,9 +16,6 @@ from .findings import Finding
 from .mistakes import HINTS, mistake
 from .periods import PeriodRules
 from .tally import Tally
-
-_FRAMES_BEFORE_VSYNC = 2
-"""A driver may fill both of a chip's banks as it starts."""
 
 
 class MemoryRules:
@@ -79,7 +76,7 @@ class MemoryRules:
             self._after_unlock = int(done.lengths[done.wasted_unlocks[0]])
         self._frames_shown += sum(p.is_closed and p.stores > 0 for p in played.periods)
         period = played.periods[-1]
-        most = _FRAMES_BEFORE_VSYNC * OUTPUTS * (period.lines or self._memory.last_line.values)
+        most = BANKS * OUTPUTS * (period.lines or self._memory.last_line.values)
         self._lacks_vsync = not period.follows_vsync and period.stores > most
         self._is_from_power_on = not done.may_be_set_up
 
@@ -90,12 +87,12 @@ class MemoryRules:
         rules = {finding.rule for finding in found}
         if "missing_init" in rules:  # replay has seen that all of the traffic is for other chips
             return found, {"missing_init": f"{REPLACES['missing_init']} {STORED} latch_count"}
+        others = self._periods.findings()
         if "write_ignored" not in rules and (lack := next(self._lacks(), None)):
             tally = Tally()
             first = np.array([min(self._first_ps.values())])
             tally.add(mistake("missing_init", self._latch, hint=lack), first)
-            found = found + tally.findings()
-        others = self._periods.findings()
+            others = tally.findings() + [each for each in others if each.rule != "missing_init"]
         if any(each.rule == "latch_count" and each.count >= OUTPUTS for each in found):
             # The far chips' registers then get the bits of other words.
             others = [each for each in others if each.rule != "line_count"]

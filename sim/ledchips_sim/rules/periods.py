@@ -13,6 +13,7 @@ from ..models.line_scan import LineScan, Spans
 from ..models.periods import ALL_ROWS, Period
 from ..models.played import Played
 from ..signals.target import Pin, Target
+from .darkness import Darkness
 from .findings import Finding
 from .mistakes import HINTS, mistake
 from .tally import Tally
@@ -34,6 +35,7 @@ class PeriodRules:
         self._open: Period | None = None
         self._from_ps = 0
         self._words, self._early_slips, self._slips = Tally(), Tally(), Tally()
+        self._darkness = Darkness(target.columns)
         self._has_started = self._has_scanned = False
         """Whether start-up is over; and whether every line has been shown since."""
         self._misfits = 0
@@ -64,23 +66,24 @@ class PeriodRules:
             is_off = self._are_all_rows and self._rows_seen != last.lines
             slips = [slip for slip in slips if slip.measured is not None or not is_off]
         slips = sorted(slips, key=lambda slip: (slip.measured is None, -slip.count))[:1]
-        return [*line_count, *slips, *self._words.findings()]
+        dark = self._darkness.findings(last)
+        if any(each.rule == "row_slip" for each in dark):
+            slips = [slip for slip in slips if slip.measured != 0]  # which would say the same
+        return [*line_count, *slips, *dark, *self._words.findings()]
 
     def _judge(self, period: Period) -> None:
         is_reported = period.end_ps >= self._from_ps
-        if is_reported and period.stores and period.can_be_placed:
-            self._check_white(period)
+        self._darkness.add(period, self._from_ps)
         if is_reported and period.scan and period.row_mask:
             self._check_scan(period, period.scan)
-        if not (period.stores and period.lines):
-            return  # many a driver sends a VSYNC with no new frame
-        frames, more = divmod(period.stores, OUTPUTS * period.lines)
-        if (frames, more) == (1, 0):
+        if period.is_one_frame:
             if not self._has_started:
-                self._misfit, self._misfits = None, 0
+                self._misfit, self._misfits, self._words = None, 0, Tally()
             self._whole, self._has_started = period, True
-        elif is_reported and _must_be_one_frame(period, frames, more):
+        elif is_reported and _must_be_one_frame(period):
             self._misfit, self._misfits = self._misfit or period, self._misfits + 1
+        if is_reported and period.stores and period.can_be_placed:
+            self._check_white(period)
 
     def _check_white(self, period: Period) -> None:
         if (highest := int(period.stored.max())) <= period.white:
@@ -160,6 +163,8 @@ class PeriodRules:
         if len(counts := list(dict.fromkeys([*(count for count, _ in facts), *held]))) < 2:
             return []
         mend = "write the same to every chip" if len(held) > 1 else HINTS["line_count"]
+        if self._are_all_rows and all(self._rows_seen < count for count, _ in facts[:-1]):
+            mend += ", or look for a dead address line"
         hint = f"{', and '.join(text for _, text in facts)}; {mend}"
         time_ns = max((period or last).start_ps, self._from_ps) / 1000
         template = mistake("line_count", self._latch, unit="lines", hint=hint)
@@ -176,8 +181,11 @@ class PeriodRules:
         ]
 
 
-def _must_be_one_frame(period: Period, frames: int, more: int) -> bool:
+def _must_be_one_frame(period: Period) -> bool:
     """Whether too few or too many stores are a fault. Start-up may fill several banks at once."""
+    if not (period.stores and period.lines):
+        return False  # many a driver sends a VSYNC with no new frame
+    frames, more = divmod(period.stores, OUTPUTS * period.lines)
     if not period.follows_vsync:
         return period.is_closed and period.is_aligned and more > 0
     return period.is_closed or frames > 0

@@ -1,0 +1,52 @@
+"""Frames that nothing lights, though the chips take every word."""
+
+import pytest
+from command_script import Script
+from frame_controllers import send, write_vcd
+from grey_frames import PULSES, WHITES, noise, rules
+
+from ledchips_sim import replay
+
+
+@pytest.mark.parametrize("chip", WHITES)
+@pytest.mark.parametrize("probed", ["OE A B C", "OE"])
+def test_a_scan_that_never_starts(chip, probed, tmp_path):
+    times, pins = send(chip, noise(chip))
+    still = {pin: 0 * pins.pop(pin) for pin in ("OE", "A", "B", "C")}
+    write_vcd(tmp_path / "in.vcd", times, pins | {pin: still[pin] for pin in probed.split()})
+    result = replay(tmp_path / "in.vcd", chip=chip)
+    assert [(f.rule, f.measured, f.limit) for f in result.findings] == [
+        ("row_slip", 0, PULSES[chip])
+    ]
+    assert any("never pulses" in note for note in result.notes)
+
+
+def lit_once(path, chip):
+    return Script(path / "in.vcd", chip).send(3).frame().scan(0, 1, 0, 1)
+
+
+@pytest.mark.parametrize(("frames", "found"), [(2, []), (3, ["row_slip"])])
+def test_start_up_may_fill_both_banks_before_the_scan(frames, found, tmp_path):
+    sent = Script(tmp_path / "in.vcd", "dp3264").send(3)
+    for _ in range(frames):
+        sent.frame()
+    assert rules(sent.replay(waive=["address_stuck"])) == found
+
+
+def test_a_scan_that_stops(tmp_path):
+    sent = lit_once(tmp_path, "dp3264").frame()
+    assert sent.send(3).send(3).replay().findings == ()
+    (finding,) = sent.frame().replay().findings
+    assert finding.rule == "row_slip" and "no pulses for the last 2 frames" in finding.hint
+    assert sent.scan(0, 1, 0, 1).replay().findings == ()
+
+
+def test_outputs_that_are_turned_off_for_good(tmp_path):
+    sent = Script(tmp_path / "in.vcd", "icn2053").send(3).frame(0x8000).scan(0, 1, pulses=138)
+    result = sent.send(13).frame().scan(0, 1, pulses=138).replay()
+    assert result.findings == () and result.view.words.max() == 0x8000
+    assert any("the outputs are off at the end" in note for note in result.notes)
+    (finding,) = sent.frame().replay().findings
+    assert finding.rule == "missing_init" and "send a length of 12" in finding.hint
+    result = sent.send(12).scan(0, 1, pulses=138).replay()
+    assert result.findings == () and not any("are off" in note for note in result.notes)
