@@ -16,6 +16,7 @@ class Script:
         for left in reversed(range(count)):
             self._steps += [(n, left < latch, enable, word >> left & 1, self.row) for n in (0, 1)]
         self._steps.append((0, 0, enable, 0, self.row))
+        return self
 
     def send(self, length, *words):
         for word in words:

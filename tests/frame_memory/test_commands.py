@@ -64,6 +64,12 @@ def test_words_above_white_are_let_off_only_at_start_up(script):
         assert (rules(result), result.view.white) == (["above_white"], 0xFFFF)
 
 
+def test_start_up_may_be_over_before_from(script):
+    sent = script("dp3264").send(3).frame().frame(0xFFFF, stores=16).frame()
+    result = sent.replay(from_ns=60_000, waive=["line_count"])
+    assert (rules(result), result.view.white) == (["above_white"], 0xFFFF)
+
+
 @pytest.mark.parametrize(("word", "is_noted"), [(0, False), (0x0FFF, True), (0x1000, False)])
 def test_words_far_below_white_get_a_note(word, is_noted, script):
     notes = script("icn2053").send(3).frame(word).replay().notes

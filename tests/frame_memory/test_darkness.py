@@ -21,8 +21,10 @@ def test_a_scan_that_never_starts(chip, probed, tmp_path):
     assert any("never pulses" in note for note in result.notes)
 
 
-def lit_once(path, chip):
-    return Script(path / "in.vcd", chip).send(3).frame().scan(0, 1, 0, 1)
+def test_a_stretch_between_two_pulses_is_not_dark(tmp_path):
+    sent = Script(tmp_path / "in.vcd", "dp3264").send(3).frame().scan(0, 1, 0, 1).frame().frame()
+    notes = sent.replay(from_ns=80_000, to_ns=100_000).notes
+    assert not any("never pulses" in note for note in notes)
 
 
 @pytest.mark.parametrize(("frames", "found"), [(2, []), (3, ["row_slip"])])
@@ -30,15 +32,25 @@ def test_start_up_may_fill_both_banks_before_the_scan(frames, found, tmp_path):
     sent = Script(tmp_path / "in.vcd", "dp3264").send(3)
     for _ in range(frames):
         sent.frame()
-    assert rules(sent.replay(waive=["address_stuck"])) == found
+    assert sent.replay().findings == ()  # the last VSYNC has only just come
+    assert rules(sent.clocks(200).replay()) == found
 
 
 def test_a_scan_that_stops(tmp_path):
-    sent = lit_once(tmp_path, "dp3264").frame()
+    sent = Script(tmp_path / "in.vcd", "dp3264").send(3).frame().scan(0, 1, 0, 1).frame()
     assert sent.send(3).send(3).replay().findings == ()
-    (finding,) = sent.frame().replay().findings
+    (finding,) = sent.frame().clocks(200).replay().findings
     assert finding.rule == "row_slip" and "no pulses for the last 2 frames" in finding.hint
+    assert sent.replay(from_ns=finding.time_ns + 20_000).findings == ()
     assert sent.scan(0, 1, 0, 1).replay().findings == ()
+
+
+def test_outputs_that_were_never_on_are_named_once(tmp_path):
+    sent = Script(tmp_path / "in.vcd", "icn2053").send(13)
+    for length in 4, 6, 8, 10, 2:
+        sent.send(14).send(length, 0x0100)
+    (finding,) = sent.frame().frame().frame().frame().replay().findings
+    assert "never turned on" in finding.hint
 
 
 def test_outputs_that_are_turned_off_for_good(tmp_path):
@@ -46,7 +58,7 @@ def test_outputs_that_are_turned_off_for_good(tmp_path):
     result = sent.send(13).frame().scan(0, 1, pulses=138).replay()
     assert result.findings == () and result.view.words.max() == 0x8000
     assert any("the outputs are off at the end" in note for note in result.notes)
-    (finding,) = sent.frame().replay().findings
+    (finding,) = sent.frame().clocks(2000).replay().findings
     assert finding.rule == "missing_init" and "send a length of 12" in finding.hint
     result = sent.send(12).scan(0, 1, pulses=138).replay()
     assert result.findings == () and not any("are off" in note for note in result.notes)

@@ -116,7 +116,10 @@ def with_commands(times, pins, *lengths):
 
 @pytest.mark.parametrize(
     ("chip", "strays"),
-    [("icn2053", [15]), ("icn2053", [16]), ("icn2053", [5, 7, 9, 11]), ("fm6373", [15])],
+    [
+        *[("icn2053", strays) for strays in ([15], [16], [5, 7, 9, 11])],
+        *[(chip, [n]) for chip in ("fm6373", "sm16380sh", "dp3264") for n in (2, 4, 6, 15)],
+    ],
     ids=str,
 )
 def test_a_few_stray_commands_do_not_change_the_part(chip, strays, tmp_path):
@@ -126,8 +129,14 @@ def test_a_few_stray_commands_do_not_change_the_part(chip, strays, tmp_path):
     assert is_drawn(result.view, frames[-1], WHITES[chip])
 
 
-def test_many_unknown_commands_are_another_protocol(tmp_path):
-    result = replay_of(tmp_path, *with_commands(*send("fm6373", noise("fm6373")), 17, 31))
+@pytest.mark.parametrize(
+    ("chip", "lengths", "pulses"),
+    [("fm6373", [15, 16], None), ("mbi5153", [31], None), ("icn2053", [16], 96)],
+    ids=str,
+)
+def test_more_than_stray_commands_are_another_protocol(chip, lengths, pulses, tmp_path):
+    traffic = send(chip, noise(chip), row_pulses=pulses)
+    result = replay_of(tmp_path, *with_commands(*traffic, *lengths))
     assert rules(result) == ["pwm_protocol"]
 
 
@@ -155,8 +164,18 @@ def test_a_row_chips_register_line_needs_no_probe(tmp_path):
 
 
 def test_rows_that_are_not_driven_as_they_were_named(replayed):
-    with pytest.raises(InputError, match="no whole scan of any such scheme"):
-        replayed("icn2053", noise("icn2053"), {"rows": "direct"})
+    result = replayed("icn2053", noise("icn2053"), {"rows": "shift"})
+    assert result.panel.row_scheme == "shift" and "row_slip" in rules(result)
+    result = replayed("icn2053", noise("icn2053"), {"rows": "shift"}, without="ABC")
+    assert (result.panel.row_scheme, result.findings) == ("shift", ())
+
+
+@pytest.mark.parametrize("rows", quick_or_sweep([4, 8, 12, 16, 20, 32, 64], [16]))
+def test_a_shift_register_that_is_sent_all_its_rows_each_time(rows, tmp_path):
+    sent = demo(panel=f"hub75-16x{2 * rows}-shift", chip="fm6363", capture=tmp_path / "in.vcd")
+    result = replay(tmp_path / "in.vcd")
+    assert (sent.findings, result.findings) == ((), ())
+    assert (result.panel.row_scheme, result.panel.rows) == ("shift", rows)
 
 
 def test_chips_that_hold_different_line_counts(tmp_path):

@@ -11,9 +11,10 @@ from .measure import MOSTLY, Framing, median, nearest, share, steadiness
 from .sample import Wave
 from .scans import RowLines, Scan
 
-_LONG_GAPS = 0.5, 0.75, 0.97
+_LONG_GAPS = 0.5, 0.75, 0.97, 0.995
 """Quantiles of the gaps between the lines' changes. A row is shown in a long gap, and how many
-short ones come with it depends on the scheme, so each is tried."""
+short ones come with it depends on the scheme, so each is tried. The most, over a hundred, are of a
+shift register that is sent all its 64 rows each time."""
 FEWEST_CLOCKS_A_ROW = 16
 """A channel that changes more often is a lane or a grey clock."""
 _NEAR = 0.25

@@ -19,8 +19,13 @@ from .scans import Scan
 
 _STEADY = 2 / 3
 """Of the rows. A frame's first and last may have other numbers of pulses."""
-_RARE = {length for memory in frame_memories() for length, _ in memory.others}
-"""One such length may be a driver's slip, so it says less of the part than the pulses do."""
+_RARE = {length for memory in frame_memories() for length, _ in memory.others} - {
+    length for memory in frame_memories() if memory.addressed for length in memory.writes
+}
+"""The lengths of resets, reads and tests. One may be a driver's slip, so it says less of the part
+than the pulses do. An addressed write shares its length with a read, but is never rare."""
+_LONGEST_STRAY = UNLOCK + 2
+"""A store or two may run into an unlock. Longer commands are another protocol's."""
 
 
 @dataclass(frozen=True)
@@ -127,6 +132,7 @@ def protocol_of(
         commands.others >= {*memory.writes}
         and pulses_fit(memory)
         and len(unknown) <= len(memory.writes)
+        and max(unknown, default=0) <= _LONGEST_STRAY
     )
     is_modelled = fits_but_for_strays or not (
         len(unknown) > 1

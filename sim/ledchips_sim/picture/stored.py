@@ -49,7 +49,7 @@ class Shown:
     frames_differ: bool = False
     has_started: bool = False
     highest: int = 0
-    """Of the words since start-up, or until it is over, of its own."""
+    """The largest word stored. Those of the start-up are forgotten when it ends."""
     lines_shown: int = 0
     scan_ps: int = 0
 

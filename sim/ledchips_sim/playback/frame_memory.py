@@ -117,7 +117,7 @@ def notes(
         if protocol and protocol.loses_pulses:
             why = f"the analyser loses pulses of {ENABLE}"
         yield f"{why}, so the stored lines are drawn, whatever rows showed them"
-    if ENABLE not in unprobed and not moved & target.role_mask(Role.ENABLE):
+    if not (ENABLE in unprobed or reading.enable or moved & target.role_mask(Role.ENABLE)):
         yield f"{ENABLE} never pulses, so real chips would light nothing"
     if known.panel and not named:
         yield belief(part)

@@ -19,7 +19,6 @@ from ..detection.request import (
     LANES,
     LATCH,
     ROW_CHIP,
-    ROW_LINES,
     SERIAL_OUT,
     Known,
     ports_by_role,
@@ -177,8 +176,7 @@ def _for_frame_memory(
             f"{part.name} takes words of {part.width} clocks, and these have {clocks}; "
             "check the chip, or give --panel"
         )
-    belies_rows = request.rows and not reading.wires.keys().isdisjoint(ROW_LINES)
-    rows = min(protocol.lines, MAX_ROWS) if protocol and not (scan or belies_rows) else None
+    rows = min(protocol.lines, MAX_ROWS) if protocol and not scan else None
     flat = _flat_panel(reading, known, part, chips * part.width, image_size, rows)
     arrangement = _arranged(flat.but(white=request.white), known)
     target = Target.of_panel(arrangement.panel)
@@ -293,14 +291,16 @@ def _flat_panel(
             places = [0, 1, 5]
     step = 1 if any(place % 3 for place in places) else 3
     lanes = range(0, max(places) // 3 * 3 + 3, step)
-    row_part = request.row_logic()[0]
+    row_part, scheme = request.row_logic()
     if scan and scan.scheme == ROW_CHIP:
         row_part = row_part or stand_in(row_chip())
+    elif scan and not row_part:
+        scheme = RowScheme(scan.scheme)
     return Panel(
         column_chip=request.chip or part,
         lanes=tuple(Lane(LANES[n], list(COLORS)[n % 3], y=n // 3 * rows) for n in lanes),
         rows=rows,
         row_chip=row_part,
-        row_scheme=RowScheme(scan.scheme) if scan and not row_part else RowScheme.BINARY,
+        row_scheme=scheme or RowScheme.BINARY,
         **chips_for(bits, part),
     )
