@@ -349,6 +349,13 @@ def test_a_plain_driver_that_looks_like_stores(tmp_path):
     assert (result.findings, result.ok) == ((), False) and "no VSYNC" in result.doubts[0]
 
 
+@pytest.mark.parametrize("length", [3, 4, 5])
+def test_one_long_latch_is_no_start_up(length, tmp_path):
+    traffic = plain_driver(16, 6, lengths=dict.fromkeys(range(16), length))
+    result = replay_of(tmp_path, *with_commands(*traffic, 14))
+    assert result.detected.family != "frame_memory"
+
+
 @pytest.mark.parametrize("lengths", [{15: 3}, {15: 2}])
 def test_a_longer_latch_in_each_scan_is_no_vsync(lengths, tmp_path):
     result = replay_of(tmp_path, *plain_driver(16, 6, lengths=lengths))

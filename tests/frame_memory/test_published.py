@@ -47,6 +47,11 @@ def test_sound_recordings(name, numbered, folder, tmp_path):
     assert result.ok and np.abs(result.view.pixels() - image).max() <= 1
 
 
+def test_a_start_up_whose_writes_have_idle_clocks(folder):
+    result = replay(folder / "esp32-icn2053.vcd.gz", to_ns=2_830_000)
+    assert (result.detected.chain, result.findings, "store" in result.commands) == (4, (), False)
+
+
 def test_a_driver_with_another_white(folder):
     result = replay(folder / "rpi-fm6373.vcd.gz")
     assert [(f.rule, f.measured) for f in result.findings] == [("above_white", 0xFF00)]

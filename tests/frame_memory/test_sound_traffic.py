@@ -155,6 +155,25 @@ def test_a_start_up_and_a_frame_with_no_vsync(chip, replayed):
     )
 
 
+@each_chip
+@pytest.mark.parametrize("numbered", [False, True])
+def test_a_start_up_with_no_stores(chip, numbered, capture, replayed):
+    frames, habits = noise(chip), {"free_clock": numbered}
+    first_store = replayed(chip, frames, **habits).latches[0].time_ns
+    stop = (first_store - 500) / send(chip, frames, **habits)[0][-1]
+    result = replayed(chip, frames, stop=stop, numbered=numbered, **habits)
+    found = result.detected
+    assert (found.family, found.chain, found.rows, result.findings) == ("frame_memory", 2, 8, ())
+    assert result.registers and any("no whole frame" in doubt for doubt in result.doubts)
+
+
+@pytest.mark.parametrize("frames", [2, 3, 4, 6])
+@pytest.mark.parametrize("lines", [4, 8])
+def test_pauses_between_frames_are_not_rows(frames, lines, replayed):
+    result = replayed("fm6373", noise("fm6373", frames, lines=lines), scan_while_storing=False)
+    assert (result.panel.row_scheme, result.panel.rows, result.findings) == ("binary", lines, ())
+
+
 def test_a_first_sample_that_ends_before_any_vsync(replayed, monkeypatch):
     """One pulse a row and one store a row look just like a plain driver."""
     monkeypatch.setattr(choose, "SIZES", (6000, 1 << 19))

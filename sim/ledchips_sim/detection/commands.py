@@ -18,6 +18,10 @@ VSYNCS = tuple(dict.fromkeys(length for memory in frame_memories() for length in
 _LONGEST_WRITE = max(length for memory in frame_memories() for length in memory.writes)
 _NOISE = 3
 """The clocks by which a plain driver's word may seem to vary, along with its latch pulse."""
+_FEWEST_WRITES = 2
+"""In a start-up. MBI5153 has no more registers."""
+_MOST_WRITES_AN_UNLOCK = 64
+"""The longest list of addressed registers that a driver is known to send has 47."""
 
 
 class Commands:
@@ -40,14 +44,29 @@ class Commands:
 
     @cached_property
     def usual_clocks(self) -> int:
+        """Of a store; or until there are any, of the shortest write."""
+        if self.is_only_start_up:
+            return int(self.clocks[self._is_unlocked_write].min())
         return most_common(self.store_clocks)
+
+    @property
+    def usual_command(self) -> str:
+        """Which of the two `usual_clocks` is of."""
+        return "write" if self.is_only_start_up else "store"
 
     def chips(self, lanes: Sequence[Wave]) -> int:
         """In a lane. Only the last 16 bits of each count, so earlier clocks may be idle."""
         by_stores = self.usual_clocks // WORD_BITS
+        if self.is_only_start_up:
+            return min((self._repeats(lane, by_stores) for lane in lanes), default=by_stores)
         by_writes = int(self.clocks[self._is_a_write].max(initial=0)) // WORD_BITS
         is_idling = 0 < by_writes < by_stores and not self.have_more_data(lanes, by_writes)
         return by_writes if is_idling else by_stores
+
+    def _repeats(self, lane: Wave, most: int) -> int:
+        """How many chips, from the nearest, get the same word in every write, as a lane's do."""
+        words = self._words(lane, self._is_unlocked_write, most)
+        return int(np.cumprod((words == words[:, :1]).all(axis=0)).sum())
 
     def have_more_data(self, lanes: Sequence[Wave], chips: int) -> bool:
         """Whether the stores have words for more chips, as opposed to idle clocks."""
@@ -62,6 +81,26 @@ class Commands:
     def _is_a_write(self) -> Marks:
         writes: Marks = (self.lengths > STORE) & ~self.is_vsync & (self.lengths <= _LONGEST_WRITE)
         return writes
+
+    @property
+    def _is_unlocked_write(self) -> Marks:
+        """Those in a run of one length that follows an unlock."""
+        before = np.append(0, self.lengths)[:-1]
+        starts_a_run = before != self.lengths
+        follows_unlock = (before[starts_a_run] == UNLOCK)[np.cumsum(starts_a_run) - 1]
+        writes: Marks = self._is_a_write & follows_unlock & (self.clocks >= WORD_BITS)
+        return writes
+
+    @cached_property
+    def is_only_start_up(self) -> bool:
+        """Whether the registers are unlocked and written, but the stores have hardly begun."""
+        unlocks = count(self.lengths == UNLOCK)
+        if not unlocks or count(self.is_store) >= OUTPUTS:
+            return False
+        writes = count(self._is_unlocked_write)
+        # A plain driver would have many words, whose latch may have the length of either command.
+        is_plain = writes > _MOST_WRITES_AN_UNLOCK * unlocks or count(self.is_vsync) > 2 * writes
+        return writes >= _FEWEST_WRITES and not is_plain
 
     @cached_property
     def may_be_stores(self) -> bool:
@@ -106,7 +145,7 @@ class Commands:
     def are_commands(self) -> bool:
         """Whether there is an unlock, or a VSYNC that is not just noise on a plain latch."""
         if not self.may_be_stores or not (self.has_unlock or self.is_vsync.any()):
-            return False
+            return self.is_only_start_up
         stands_apart = np.abs(self.clocks - self.usual_clocks) > _NOISE
         stands_apart[0] = False  # its clocks may have begun unseen
         are_whole = len(self.frames) > 0 and not (self.frames % OUTPUTS).any()
@@ -120,7 +159,13 @@ class Commands:
 
     def words(self, lane: Wave, length: int) -> list[int]:
         """What the nearest chip held at each command of that length."""
-        lasts = self._clocks_at_ends[(self.lengths == length) & (self.clocks >= WORD_BITS)]
-        bits = lane.at(self.framing.clock.rises[lasts[:, None] - 1 - np.arange(WORD_BITS)])
-        words: list[int] = (bits @ (1 << np.arange(WORD_BITS))).tolist()
+        which = (self.lengths == length) & (self.clocks >= WORD_BITS)
+        words: list[int] = self._words(lane, which, 1)[:, 0].tolist()
+        return words
+
+    def _words(self, lane: Wave, which: Marks, chips: int) -> Indices:
+        """Indexed [command, chip], with the nearest chip first."""
+        ages = np.arange(chips * WORD_BITS).reshape(chips, WORD_BITS)
+        bits = lane.at(self.framing.clock.rises[self._clocks_at_ends[which, None, None] - 1 - ages])
+        words: Indices = bits @ (1 << np.arange(WORD_BITS))
         return words

@@ -102,7 +102,7 @@ def doubts(choice: Choice, known: Known, outcome: Outcome) -> list[Doubt]:
         Doubt.SIBLING: protocol and protocol.rivals and not known.named_part,
         Doubt.PART_OF_A_FRAME: is_unconfirmed
         and protocol
-        and not (knows_lines or (scan and scan.goes_round)),
+        and (protocol.commands.is_only_start_up or not (knows_lines or (scan and scan.goes_round))),
         Doubt.NO_COMMANDS: outcome.has_only_stores,
         Doubt.UNEVEN_WORDS: is_detected and outcome.is_modelled and len(outcome.word_lengths) > 1,
         Doubt.OVERLAID: is_detected and outcome.overlaid > 1,

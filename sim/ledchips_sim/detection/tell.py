@@ -66,7 +66,7 @@ _DOUBTS = {
         "there is no VSYNC, so this is a plain driver or only part of a frame; capture for longer"
     ),
     Doubt.PART_OF_A_FRAME: (
-        "there is no whole frame in {stretch}, so there may be more lines; "
+        "there is no whole frame in {stretch}, so the panel's size is a guess; "
         "capture for longer, or give --panel"
     ),
 }
@@ -216,7 +216,10 @@ def habits(
     if protocol := reading.protocol:
         commands, pulses = protocol.commands, protocol.row_pulses
         stores = f"{count(commands.is_store):,} of {len(commands.lengths):,} commands"
-        kinds["clock"] = [CLOCK], f"rises {commands.usual_clocks} times for each store"
+        kinds["clock"] = (
+            [CLOCK],
+            f"rises {commands.usual_clocks} times for each {commands.usual_command}",
+        )
         kinds["latch"] = [LATCH], f"is high over one clock, for a store, in {stores}"
         each_row = f"has {counted(pulses, 'pulse')} in each row" if pulses else "pulses"
         kinds["enable"] = [ENABLE], each_row

@@ -77,8 +77,9 @@ def wrong_chain(reading: Reading, known: Known) -> Finding | None:
 
 def evidence(protocol: Protocol) -> Iterator[tuple[str, str]]:
     clocks, chips = protocol.commands.usual_clocks, protocol.chips
+    command = protocol.commands.usual_command
     idle = f", {clocks - WORD_BITS * chips} of them idle" * (clocks > WORD_BITS * chips)
-    yield "chain", f"{counted(chips, 'chip')}, as a store takes {clocks} clocks{idle}"
+    yield "chain", f"{counted(chips, 'chip')}, as a {command} takes {clocks} clocks{idle}"
     facts = [f"{protocol.stored_lines} by a frame's stores"] * bool(protocol.stored_lines)
     facts += [f"{protocol.register_lines} in the register"] * bool(protocol.register_lines)
     if facts:
