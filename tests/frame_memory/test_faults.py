@@ -155,6 +155,13 @@ def test_stores_with_no_vsync_are_not_one_tall_frame(replayed):
     assert replayed("fm6373", noise("fm6373", 1), **habits).panel.rows == 64
 
 
+def test_half_a_scan_by_a_row_chip_has_the_frames_rows(tmp_path):
+    sent = demo(panel="hub75-32x32-icnd2019", chip="fm6373", capture=tmp_path / "in.vcd")
+    eighth = next(row.time_ns for row in sent.rows if row.value == 1 << 7)
+    result = replay(tmp_path / "in.vcd", to_ns=eighth)
+    assert (result.panel.rows, bool(result.panel.row_part), result.findings) == (16, True, ())
+
+
 def test_a_row_chips_register_line_needs_no_probe(tmp_path):
     panel = {"panel": "hub75-32x16-icnd2019", "chip": "icn2053"}
     demo(**panel, fault="row-slip", capture=tmp_path / "in.vcd")
@@ -353,6 +360,12 @@ def test_a_plain_driver_that_looks_like_stores(tmp_path):
 def test_one_long_latch_is_no_start_up(length, tmp_path):
     traffic = plain_driver(16, 6, lengths=dict.fromkeys(range(16), length))
     result = replay_of(tmp_path, *with_commands(*traffic, 14))
+    assert result.detected.family != "frame_memory"
+
+
+def test_many_words_with_vsyncs_length_are_no_start_up(tmp_path):
+    lengths = dict.fromkeys(range(16), 3) | {0: 14, 1: 4}
+    result = replay_of(tmp_path, *plain_driver(16, 6, lengths=lengths))
     assert result.detected.family != "frame_memory"
 
 

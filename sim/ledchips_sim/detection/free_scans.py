@@ -11,12 +11,10 @@ from .measure import MOSTLY, Framing, median, nearest, share, steadiness
 from .sample import Wave
 from .scans import RowLines, Scan
 
-_LONG_GAPS = 0.5, 0.75, 0.97
+_LONG_GAPS = 0.5, 0.75, 0.97, 0.995
 """Quantiles of the gaps between the lines' changes. A row is shown in a long gap, and how many
-short ones come with it depends on the scheme, so each is tried."""
-_LONG_GAPS_IN_BURSTS = 0.995
-"""For a shift register that is sent up to 64 rows at each change of row. Among lines that are not
-so fast, it would take the pauses between frames for rows."""
+short ones come with it depends on the scheme, so each is tried. The last is for a shift register
+that is sent as many as 64 bits for each row."""
 FEWEST_CLOCKS_A_ROW = 16
 """A channel that changes more often is a lane or a grey clock."""
 _NEAR = 0.25
@@ -67,14 +65,13 @@ def free_scan(
 ) -> Scan | None:
     if not any(wave.moves for wave in waves.values()):
         return None
-    busiest = max(waves.values(), key=lambda wave: len(wave.changes))
-    has_bursts = median(np.diff(busiest.head.changes)) < FEWEST_CLOCKS_A_ROW * framing.clock.period
     scans = (
         scan
-        for quantile in (*_LONG_GAPS, *[_LONG_GAPS_IN_BURSTS] * has_bursts)
+        for quantile in _LONG_GAPS
         for scan in FreeRowLines(framing, waves, quantile, named=named).scans(scheme)
         if named or (scan.in_order and scan.rows > 2)
     )
+    # A high quantile may take the pauses between frames for rows, but those do not go round.
     return max(scans, key=attrgetter("points", "goes_round", "rows"), default=None)
 
 

@@ -120,7 +120,7 @@ class MemoryProposer(Proposer):
             unseen, lowest = lines // scan.rows, scan.lines[ROW_LINES[0]].channel
             hint = self._labels.hint(lowest, Kind.LINE)
             if (
-                not (protocol.pulses_fit or (hint and not hint.place[1]))
+                not (protocol.pulses_fit or scan.is_shifted or (hint and not hint.place[1]))
                 and unseen.bit_count() == 1
             ):
                 slower = protocol_of(commands, reading.enable, scan, lanes, unseen)
@@ -136,9 +136,9 @@ def _lacks_lines(reading: Reading, scan: Scan, protocol: Protocol) -> bool:
     """Whether the frame has rows that no channel could have addressed, or that were not reached."""
     lines = protocol.lines
     probed = sum(role in ROW_LINES for role in reading.wires)
-    may_lack = probed < (lines - 1).bit_length() or not scan.goes_round
+    may_lack = not scan.goes_round or (not scan.is_shifted and probed < (lines - 1).bit_length())
     is_agreed = protocol.register_lines in (None, lines) and not protocol.lacks_vsync
-    return scan.scheme == RowScheme.BINARY and is_agreed and lines > scan.rows and may_lack
+    return scan.scheme != RowScheme.DIRECT and is_agreed and lines > scan.rows and may_lack
 
 
 def _moved_up(reading: Reading, scan: Scan, places: int) -> Reading:

@@ -216,10 +216,8 @@ def habits(
     if protocol := reading.protocol:
         commands, pulses = protocol.commands, protocol.row_pulses
         stores = f"{count(commands.is_store):,} of {len(commands.lengths):,} commands"
-        kinds["clock"] = (
-            [CLOCK],
-            f"rises {commands.usual_clocks} times for each {commands.usual_command}",
-        )
+        clocks, command = commands.usual_clocks, commands.usual_command
+        kinds["clock"] = [CLOCK], f"rises {clocks} times for each {command}"
         kinds["latch"] = [LATCH], f"is high over one clock, for a store, in {stores}"
         each_row = f"has {counted(pulses, 'pulse')} in each row" if pulses else "pulses"
         kinds["enable"] = [ENABLE], each_row
