@@ -1,4 +1,5 @@
 import pytest
+from command_script import Script
 from frame_controllers import send, write_vcd
 
 from ledchips_sim import replay
@@ -17,6 +18,11 @@ def capture(tmp_path):
         return tmp_path / "in.vcd"
 
     return write
+
+
+@pytest.fixture
+def script(tmp_path):
+    return lambda chip: Script(tmp_path / "in.vcd", chip)
 
 
 @pytest.fixture

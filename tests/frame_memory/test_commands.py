@@ -3,18 +3,12 @@
 import numpy as np
 import pytest
 from activity import cut
-from command_script import Script
 from grey_frames import rules
 
 from ledchips_sim.capture import base
 from ledchips_sim.signals.trace import join
 
 KEY, END_OF_KEY = (0x00AA, 0x01AA), (0x0055, 0x0155)
-
-
-@pytest.fixture
-def script(tmp_path):
-    return lambda chip: Script(tmp_path / "in.vcd", chip)
 
 
 def test_one_unlock_is_for_one_write_by_length(script):

@@ -157,7 +157,7 @@ def test_a_start_up_and_a_frame_with_no_vsync(chip, replayed):
 
 @each_chip
 @pytest.mark.parametrize("numbered", [False, True])
-def test_a_start_up_with_no_stores(chip, numbered, capture, replayed):
+def test_a_start_up_with_no_stores(chip, numbered, replayed):
     frames, habits = noise(chip), {"free_clock": numbered}
     first_store = replayed(chip, frames, **habits).latches[0].time_ns
     stop = (first_store - 500) / send(chip, frames, **habits)[0][-1]
@@ -165,6 +165,15 @@ def test_a_start_up_with_no_stores(chip, numbered, capture, replayed):
     found = result.detected
     assert (found.family, found.chain, found.rows, result.findings) == ("frame_memory", 2, 8, ())
     assert result.registers and any("no whole frame" in doubt for doubt in result.doubts)
+
+
+def test_idle_clocks_before_a_start_ups_writes_are_no_chip(script, tmp_path):
+    sent = script("icn2053")
+    for length in 4, 6, 8, 10, 2:
+        sent.send(14).clocks(16).clocks(32, word=0x01700170, latch=length)
+    sent.replay()  # which writes the capture
+    result = replay(tmp_path / "in.vcd")
+    assert (result.detected.chain, result.findings) == (2, ())
 
 
 @pytest.mark.parametrize("frames", [2, 3, 4, 6])

@@ -18,8 +18,8 @@ VSYNCS = tuple(dict.fromkeys(length for memory in frame_memories() for length in
 _LONGEST_WRITE = max(length for memory in frame_memories() for length in memory.writes)
 _NOISE = 3
 """The clocks by which a plain driver's word may seem to vary, along with its latch pulse."""
-_FEWEST_WRITES = 2
-"""In a start-up. MBI5153 has no more registers."""
+_FEWEST_WRITES = min(len(memory.writes) for memory in frame_memories() if not memory.addressed)
+"""The shortest start-up writes each register of the part that has fewest."""
 _MOST_WRITES_AN_UNLOCK = 64
 """The longest list of addressed registers that a driver is known to send has 47."""
 
@@ -44,27 +44,28 @@ class Commands:
 
     @cached_property
     def usual_clocks(self) -> int:
-        """Of a store; or until there are any, of the shortest write."""
+        """How long a store usually is. A start-up has none, so its shortest write is taken."""
         if self.is_only_start_up:
             return int(self.clocks[self._is_unlocked_write].min())
         return most_common(self.store_clocks)
 
     @property
     def usual_command(self) -> str:
-        """Which of the two `usual_clocks` is of."""
+        """The command that `usual_clocks` measures."""
         return "write" if self.is_only_start_up else "store"
 
     def chips(self, lanes: Sequence[Wave]) -> int:
         """In a lane. Only the last 16 bits of each count, so earlier clocks may be idle."""
         by_stores = self.usual_clocks // WORD_BITS
         if self.is_only_start_up:
-            return min((self._repeats(lane, by_stores) for lane in lanes), default=by_stores)
+            counts = (self._chips_written_alike(lane, by_stores) for lane in lanes)
+            return min(counts, default=by_stores)
         by_writes = int(self.clocks[self._is_a_write].max(initial=0)) // WORD_BITS
         is_idling = 0 < by_writes < by_stores and not self.have_more_data(lanes, by_writes)
         return by_writes if is_idling else by_stores
 
-    def _repeats(self, lane: Wave, most: int) -> int:
-        """How many chips, from the nearest, get the same word in every write, as a lane's do."""
+    def _chips_written_alike(self, lane: Wave, most: int) -> int:
+        """A write gives each chip in a lane the same word, so earlier bits that differ are idle."""
         words = self._words(lane, self._is_unlocked_write, most)
         return int(np.cumprod((words == words[:, :1]).all(axis=0)).sum())
 
@@ -82,9 +83,9 @@ class Commands:
         writes: Marks = (self.lengths > STORE) & ~self.is_vsync & (self.lengths <= _LONGEST_WRITE)
         return writes
 
-    @property
+    @cached_property
     def _is_unlocked_write(self) -> Marks:
-        """Those in a run of one length that follows an unlock."""
+        """A write is so if an unlock came just before it, or before others of its length."""
         before = np.append(0, self.lengths)[:-1]
         starts_a_run = before != self.lengths
         follows_unlock = (before[starts_a_run] == UNLOCK)[np.cumsum(starts_a_run) - 1]

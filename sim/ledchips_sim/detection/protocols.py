@@ -22,10 +22,11 @@ _STEADY = 2 / 3
 _RARE = {length for memory in frame_memories() for length, _ in memory.others} - {
     length for memory in frame_memories() if memory.addressed for length in memory.writes
 }
-"""The lengths of resets, reads and tests. One may be a driver's slip, so it says less of the part
-than the pulses do. An addressed write shares its length with a read, but is never rare."""
+"""The lengths of resets, reads and tests. A driver may send one by mistake, so the enable's pulses
+are better evidence of the part. The length of an addressed write is left out, as it is common."""
 _LONGEST_STRAY = UNLOCK + 2
-"""A store or two may run into an unlock. Longer commands are another protocol's."""
+"""A driver that leaves the latch high from a store into an unlock makes a pulse this long, or
+nearly. Longer ones belong to another protocol."""
 
 
 @dataclass(frozen=True)
@@ -124,13 +125,14 @@ def protocol_of(
     ranks = {part.name: misfits(part) for part in frame_memory_parts()}
     fitting = tuple(p for p in frame_memory_parts() if ranks[p.name] == min(ranks.values()))
     memory = _memory(fitting[0])
+    has_its_pulses = pulses_fit(memory)
     unknown = commands.others - memory.commands.keys()
     has_only_vsyncs = commands.others <= set(VSYNCS)
     has_every_write = commands.others >= {*memory.writes, memory.outputs_on}
     # Where all else fits, a few unknown lengths are a driver's slips, or read the registers back.
     fits_but_for_strays = (
         commands.others >= {*memory.writes}
-        and pulses_fit(memory)
+        and has_its_pulses
         and len(unknown) <= len(memory.writes)
         and max(unknown, default=0) <= _LONGEST_STRAY
     )
@@ -138,7 +140,7 @@ def protocol_of(
         len(unknown) > 1
         or max(unknown, default=0) > UNLOCK
         or (row_pulses in unmodelled_line_pulses() and not has_every_write)
-        or (has_only_vsyncs and row_pulses and not pulses_fit(memory))
+        or (has_only_vsyncs and row_pulses and not has_its_pulses)
     )
     words = [
         word
@@ -150,7 +152,7 @@ def protocol_of(
         fitting if is_modelled else (),
         commands.chips(lanes),
         row_pulses,
-        pulses_fit(memory),
+        has_its_pulses,
         loses_pulses,
         has_key(memory),
         -(-most_common(commands.frames) // OUTPUTS) or None,

@@ -39,8 +39,7 @@ class Period:
     panel_rows: int | None
     row_mask: int
     """The bits of a row's number whose lines were probed."""
-    counts_pulses: bool
-    """Whether the enable was probed."""
+    enable_is_probed: bool
 
     start_ps: int
     end_ps: int
@@ -63,7 +62,7 @@ class Period:
 
     @property
     def is_one_frame(self) -> bool:
-        """Start-up lasts until the first such period."""
+        """Whether it stores exactly one frame. Start-up ends with the first period that does."""
         return self.stores > 0 and self.stores == OUTPUTS * (self.lines or 0)
 
     @property
@@ -105,7 +104,7 @@ class Periods:
         self._target, self._is_late = target, ready
         self._enable = target.columns.pins[Role.ENABLE]
         self._row_mask = _probed_rows(target, unprobed)
-        self._counts_pulses = not unprobed & self._enable.mask
+        self._enable_is_probed = not unprobed & self._enable.mask
         self._open: Period | None = None
         self._clocks_at_rise = NOWHERE
         """The clocks before the row pulse that is high now, if its rise was seen."""
@@ -151,7 +150,7 @@ class Periods:
             white=panel.full_word if panel else self._memory.white,
             panel_rows=panel.rows if panel else None,
             row_mask=self._row_mask,
-            counts_pulses=self._counts_pulses,
+            enable_is_probed=self._enable_is_probed,
             start_ps=now,
             end_ps=now,
             follows_vsync=False,

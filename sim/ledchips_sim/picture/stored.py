@@ -48,6 +48,7 @@ class Shown:
     """Those before it, if they are kept."""
     frames_differ: bool = False
     has_started: bool = False
+    """Whether start-up is over."""
     highest: int = 0
     """The largest word stored. Those of the start-up are forgotten when it ends."""
     lines_shown: int = 0
@@ -73,15 +74,15 @@ class StoredExposure:
         for period in closed:
             self._closed = self._after(self._closed, period)
         if played.past.is_lead_in:  # only what the chips hold goes on from it
-            held = self._closed
-            showing = held.showing and replace(held.showing, shown_ps=0)
-            self._closed = Shown(
-                held.memory,
-                held.is_stored,
-                held.shares,
-                held.waiting,
-                showing,
-                has_started=held.has_started,
+            showing = self._closed.showing
+            self._closed = replace(
+                self._closed,
+                showing=showing and replace(showing, shown_ps=0),
+                earlier=(),
+                frames_differ=False,
+                highest=0,
+                lines_shown=0,
+                scan_ps=0,
             )
 
     @property
@@ -108,7 +109,7 @@ class StoredExposure:
         return self._with_stores(shown, period) if period.stores and period.can_be_placed else shown
 
     def _with_new_frame(self, shown: Shown, frame: Frame) -> Shown:
-        if (old := shown.showing) and old.shown_ps:
+        if (old := shown.showing) and old.shown_ps:  # or it was shown only before --from
             differ = shown.frames_differ or not np.array_equal(old.words, frame.words)
             earlier = (*shown.earlier, old) if self.keep_frames else ()
             check_kept_bytes(len(earlier) * old.words.nbytes)

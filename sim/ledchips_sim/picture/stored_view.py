@@ -13,7 +13,7 @@ from .stored import StoredExposure
 from .view import MAX_FRAMES, View, rows_text
 
 _NEARLY_BLACK = 1 / 16
-"""Of white: where 12-bit words reach on a 16-bit chip."""
+"""A share of white. A driver that sends 12-bit words to a 16-bit chip stays under it."""
 
 
 def view_of(exposure: Exposure | StoredExposure | None) -> View | None:
@@ -32,12 +32,14 @@ class StoredView(View):
         on_own_rows = np.eye(self.panel.rows, len(words)) @ words.reshape(len(words), -1)
         self.words = arranged(self.panel, on_own_rows).astype(np.uint16)
         self.white = exposure.white
+        self._brightest = int(words.max())
+        self._is_nearly_black = 0 < self._brightest <= _NEARLY_BLACK * self.white
 
     @property
     def notes(self) -> tuple[str, ...]:
         shown, lacking = self._stored.shown, self.incomplete_rows
         dark = np.flatnonzero(self._light.offered == 0).tolist()
-        brightest = int(self._stored.frame.words.max())
+        largest = f"0x{self._brightest:04X}"
         notes = {
             "no frame is stored, or none whose start or end is seen; capture past a VSYNC": (
                 not shown.is_stored.any()
@@ -58,8 +60,8 @@ class StoredView(View):
             "the outputs are off at the end, and the picture is the last one shown before that": (
                 self._stored.ends_switched_off
             ),
-            f"the largest word is 0x{brightest:04X}, so the picture is nearly black; see --white": (
-                0 < brightest <= _NEARLY_BLACK * self._stored.white
+            f"the largest word is {largest}, so the picture is nearly black; see --white": (
+                self._is_nearly_black
             ),
         }
         return tuple(note for note, holds in notes.items() if holds)

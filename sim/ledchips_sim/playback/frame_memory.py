@@ -108,7 +108,7 @@ def belief(part: Datasheet) -> str:
 def notes(
     reading: Reading, known: Known, target: Target, unprobed: list[str], moved: int
 ) -> Iterator[str]:
-    """`moved` has a bit for each of the target's inputs that did."""
+    """`moved` has a bit for each of the target's inputs that ever changed."""
     assert target.panel
     protocol, named = reading.protocol, known.named_part
     part = named or reading.believed_part

@@ -13,7 +13,8 @@ from .mistakes import mistake
 from .tally import Tally
 
 _TOO_SOON = 0.1
-"""Of the time from one VSYNC to the next. So soon after the last, the scan may be yet to come."""
+"""A share of the time between VSYNCs. If the traffic ends this soon after one, the scan may not
+have begun yet, so that frame does not count as dark."""
 
 
 class Darkness:
@@ -25,7 +26,7 @@ class Darkness:
         self._dark_frames = self._since_ps = self._last_period_ps = 0
 
     def add(self, period: Period, from_ps: int) -> None:
-        has_pulses = period.record.pulses > 0 or not period.counts_pulses
+        has_pulses = period.record.pulses > 0 or not period.enable_is_probed
         period_ps = period.end_ps - period.start_ps
         had_time = period.is_closed or period_ps > _TOO_SOON * self._last_period_ps
         if period.was_on and has_pulses:

@@ -30,7 +30,7 @@ class MemoryRules:
         self._written_ps: dict[int, float] = {}
         """When each length first wrote a register."""
         self._writes: Counter[int] = Counter()
-        """How often each length did."""
+        """How many times each length wrote a register."""
         self._frames_shown = 0
         self._after_unlock: int | None = None
         """The length of the first command that had no use for the unlock before it."""
@@ -116,10 +116,15 @@ class MemoryRules:
             )
 
     def _saw_start_up(self) -> bool:
-        """In a capture, that is every register written before the stores, but not in each frame."""
+        """A capture has the start-up if every register is written before the first store.
+
+        That proves nothing of a driver that writes them all again in each frame.
+        """
         memory, seen = self._memory, self._first_ps
-        if self._is_from_power_on or memory.addressed or CUT_SHORT in seen:
-            return self._is_from_power_on
+        if self._is_from_power_on:
+            return True
+        if memory.addressed or CUT_SHORT in seen:
+            return False
         is_habit = all(self._writes[n] >= max(2, self._frames_shown) for n in memory.writes)
         return not is_habit and all(
             self._written_ps.get(n, seen[STORE]) < seen[STORE] for n in memory.writes
